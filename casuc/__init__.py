@@ -1,0 +1,27 @@
+"""Unit commitment with the full AC power flow."""
+
+import logging
+from importlib import import_module
+from typing import Any
+
+from casuc.version import __version__
+
+# Names load on first use, so that `casuc --help` imports neither NumPy nor CasADi.
+_HOMES = {
+    "Case": "system",
+    "InputError": "system",
+    "Schedule": "system",
+}
+__all__ = ["__version__", *_HOMES]  # noqa: PLE0604
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'casuc' has no attribute {name!r}")
+    return getattr(import_module(f"casuc.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,98 @@
+"""A unit commitment problem, as data."""
+
+from dataclasses import dataclass, replace
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from casuc.system.arrays import Array, Flags
+from casuc.system.network import Network
+from casuc.system.table import Table
+from casuc.system.units import Units
+
+SYSTEM = ""  # the reserve region that holds every thermal unit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A network, its units, and the load and reserve of each period, in per unit."""
+
+    name: str
+    network: Network
+    units: Units
+    load_p: Array  # bus x period
+    load_q: Array
+    reserve: dict[str, Array]  # region -> requirement per period; always has SYSTEM
+    step_hours: float = 1.0
+
+    @property
+    def n_periods(self) -> int:
+        return self.load_p.shape[1]
+
+    @property
+    def base_mva(self) -> float:
+        return self.network.base_mva
+
+    @property
+    def reserve_members(self) -> Flags:
+        """Region x unit: who counts towards each entry of `reserve`."""
+        return np.array(
+            [self.units.thermal & ((name == SYSTEM) | (self.units.region == name)) for name in self.reserve]
+        )
+
+    @property
+    def reserve_required(self) -> Array:
+        """Region x period."""
+        return np.array(list(self.reserve.values()))
+
+    def scaled(self, load_scale: float) -> "Case":
+        """The same case with active and reactive load multiplied by a factor."""
+        return replace(self, load_p=self.load_p * load_scale, load_q=self.load_q * load_scale)
+
+    def window(self, start: int, stop: int) -> "Case":
+        """Periods `start` to `stop - 1`, counted from 0. A window after the first has an unknown initial state."""
+        span = slice(start, stop)
+        units = replace(self.units, p_min=self.units.p_min[:, span], p_max=self.units.p_max[:, span])
+        if start > 0:
+            unknown = np.full(len(units), np.nan)
+            units = replace(units, initial_periods=unknown, initial_p=unknown)
+        reserve = {region: required[span] for region, required in self.reserve.items()}
+        return replace(self, units=units, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve)
+
+    def unit_table(self) -> Table:
+        """One row per unit, in MW, Mvar and hours."""
+        units, base = self.units, self.base_mva
+        return Table(
+            unit=units.names,
+            bus=self.network.bus_numbers[units.bus],
+            kind=units.kind,
+            min_mw=units.p_min.min(axis=1) * base,
+            max_mw=units.p_max.max(axis=1) * base,
+            min_mvar=units.q_min * base,
+            max_mvar=units.q_max * base,
+            min_up_h=units.min_up * self.step_hours,
+            min_down_h=units.min_down * self.step_hours,
+            initial_h=units.initial_periods * self.step_hours,
+        )
+
+    def period_table(self) -> Table:
+        """One row per period, in MW and Mvar."""
+        return Table(
+            period=np.arange(1, self.n_periods + 1),
+            load_mw=self.load_p.sum(axis=0) * self.base_mva,
+            load_mvar=self.load_q.sum(axis=0) * self.base_mva,
+            reserve_mw=self.reserve[SYSTEM] * self.base_mva,
+            capacity_mw=self.units.p_max.sum(axis=0) * self.base_mva,
+        )
+
+    def to_pandas(self) -> Any:
+        """The unit table as a DataFrame."""
+        return self.unit_table().to_pandas()
+
+    def __repr__(self) -> str:
+        sizes = f"{self.network.n_buses} buses, {self.network.n_branches} branches, {len(self.units)} units"
+        return f"{self.name}: {sizes}, {self.n_periods} x {self.step_hours * 60:g} min"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>{self.unit_table()._repr_html_()}"

@@ -1,0 +1,66 @@
+"""Buses and branches."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from casuc.system.arrays import Array, Flags, Indices
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """The in-service buses and branches, in per unit and radians. An absent limit is infinite."""
+
+    base_mva: float
+    bus_numbers: Indices  # as typed in the file
+    is_reference: Flags  # exactly one bus of each island
+    v_min: Array
+    v_max: Array
+    shunt: Array  # complex admittance
+    branch_rows: Indices  # rows of mpc.branch, from 1
+    from_bus: Indices  # positions in bus_numbers
+    to_bus: Indices
+    resistance: Array
+    reactance: Array
+    charging: Array  # total susceptance
+    tap: Array  # 1 for a line
+    shift: Array
+    rating: Array
+    angle_min: Array
+    angle_max: Array
+    line_limit: str = "power"  # what the rating limits: "power" or "current"
+
+    @property
+    def n_buses(self) -> int:
+        return len(self.bus_numbers)
+
+    @property
+    def n_branches(self) -> int:
+        return len(self.branch_rows)
+
+    @cached_property
+    def branch_names(self) -> tuple[str, ...]:
+        """Row and end buses, such as '7 (4-5)'."""
+        ends = zip(self.branch_rows, self.bus_numbers[self.from_bus], self.bus_numbers[self.to_bus], strict=True)
+        return tuple(f"{row} ({start}-{end})" for row, start, end in ends)
+
+    @cached_property
+    def island(self) -> Indices:
+        """The island of each bus, numbered from 0."""
+        links = self.at_buses(self.from_bus) @ self.at_buses(self.to_bus).T
+        return connected_components(links, directed=False)[1]
+
+    @property
+    def is_passive(self) -> bool:
+        """No branch or shunt can produce active power, so losses are never negative."""
+        return bool((self.resistance >= 0).all() and (self.shunt.real >= 0).all())
+
+    def at_buses(self, bus: Indices) -> sp.csr_array:
+        """The matrix that adds up, per bus, the values of things connected at `bus`."""
+        return sp.csr_array((np.ones(len(bus)), (bus, np.arange(len(bus)))), shape=(self.n_buses, len(bus)))
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.n_buses} buses, {self.n_branches} branches>"
