@@ -11,6 +11,8 @@ _HOMES = {
     "Case": "system",
     "InputError": "system",
     "Schedule": "system",
+    "Result": "io",
+    "load_case": "io",
 }
 __all__ = ["__version__", *_HOMES]  # noqa: PLE0604
 
