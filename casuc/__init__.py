@@ -11,6 +11,7 @@ _HOMES = {
     "Case": "system",
     "InputError": "system",
     "Schedule": "system",
+    "check_schedule": "check",
     "Result": "io",
     "load_case": "io",
 }

@@ -1,0 +1,6 @@
+"""Cost and violations of a schedule, from the data alone: nothing here sees the optimisation model."""
+
+from casuc.check.checker import check_schedule
+from casuc.check.flows import branch_loading
+
+__all__ = ["branch_loading", "check_schedule"]
