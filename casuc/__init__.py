@@ -12,6 +12,7 @@ _HOMES = {
     "InputError": "system",
     "Schedule": "system",
     "check_schedule": "check",
+    "planner_tables": "check",
     "Result": "io",
     "load_case": "io",
 }

@@ -2,5 +2,7 @@
 
 from casuc.check.checker import check_schedule
 from casuc.check.flows import branch_loading
+from casuc.check.proofs import prove_infeasible
+from casuc.check.tables import planner_tables
 
-__all__ = ["branch_loading", "check_schedule"]
+__all__ = ["branch_loading", "check_schedule", "planner_tables", "prove_infeasible"]
