@@ -15,6 +15,9 @@ _HOMES = {
     "planner_tables": "check",
     "Result": "io",
     "load_case": "io",
+    "load_result": "io",
+    "read_matpower": "io",
+    "save_case": "io",
 }
 __all__ = ["__version__", *_HOMES]  # noqa: PLE0604
 

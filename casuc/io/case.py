@@ -1,96 +1,133 @@
-"""Turn a case folder or a MATPOWER file into a Case."""
+"""Turn a case folder, a MATPOWER file or a PYPOWER dict into a Case."""
 
-import csv
-import re
-import tomllib
+import logging
+import os
+from collections.abc import Mapping
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import casuc.cases
-from casuc.system import SYSTEM, Array, Case, InputError, Network, Units
+from casuc.io.costs import read_costs
+from casuc.io.faults import Faults, advice, closest, quoted
+from casuc.io.files import PathLike, find_files
+from casuc.io.matpower import Grid, grid_from, read_grid
+from casuc.io.network import build_network, check_grid, check_islands, unmodelled
+from casuc.io.period_sheet import PeriodSheet
+from casuc.io.settings import Settings, read_settings
+from casuc.io.unit_sheet import UnitSheet
+from casuc.io.units import build_units, warn_of_odd_units
+from casuc.system import Case, InputError
+
+log = logging.getLogger(__name__)
+
+_FILES = ("network.m", "network.mat", "units.csv", "periods.csv", "case.toml")
 
 
-def load_case(source: Any) -> Case:
-    """Read a case folder, a bundled case or a bare MATPOWER file."""
+def load_case(
+    source: PathLike | Mapping[str, Any] | Case,
+    *,
+    units: Any = None,
+    periods: Any = None,
+    name: str | None = None,
+    step_minutes: float | None = None,
+    line_limit: str | None = None,
+) -> Case:
+    """Read a case folder, a bundled case such as "six_bus", a MATPOWER file or a PYPOWER dict.
+
+    `units` and `periods` stand in for units.csv and periods.csv: a dict of columns, a DataFrame or a file's path.
+    The other keywords stand in for case.toml. A network without periods is one period at its own loads.
+    Raises InputError with every fault found.
+    """
+    overrides = {"name": name, "step_minutes": step_minutes, "line_limit": line_limit}
     if isinstance(source, Case):
+        if any(value is not None for value in (units, periods, *overrides.values())):
+            raise InputError("a Case is complete and takes no keywords; load its folder or network with them instead")
         return source
-    path = Path(source) if Path(source).exists() else Path(casuc.cases.__file__).parent / source
-    if not path.exists():
-        raise InputError(f"{source}: no such file, folder or bundled case")
-    text = re.sub("%.*", "", (path / "network.m" if path.is_dir() else path).read_text())
-    ppc = {
-        name: np.array([line.split() for line in re.split("[;\n]", body) if line.strip()], float)
-        for name, body in re.findall(r"mpc\.(\w+) = \[([^\]]*)\]", text)
-    }
-    base = float(re.findall("baseMVA = (.*);", text)[0])
-    settings = tomllib.loads((path / "case.toml").read_text()) if (path / "case.toml").exists() else {}
-    hours = settings.get("step_minutes", 60) / 60
-    bus = ppc["bus"][ppc["bus"][:, 1] != 4]
-    network = _network(bus, ppc["branch"], base, settings.get("line_limit", "power"))
-    periods = _rows(path / "periods.csv") or [{}]
-    series = {key: np.array([float(row[key]) for row in periods]) / base for key in periods[0]}
-    ones = np.ones(len(periods))
-    scale = series["load_mw"] / bus[:, 2].sum() if "load_mw" in series else ones / base
-    load_p = np.outer(bus[:, 2], scale)
-    load_q = np.outer(bus[:, 3], series["load_mvar"] / bus[:, 3].sum() if "load_mvar" in series else scale)
-    reserve = {SYSTEM: 0 * ones} | {key[11:]: need for key, need in series.items() if key.startswith("reserve_mw")}
-    units = _units(ppc, network, _rows(path / "units.csv"), series, ones, hours)
-    return Case(settings.get("name", path.stem), network, units, load_p, load_q, reserve, hours)
+    faults = Faults()
+    if isinstance(source, Mapping):
+        settings = read_settings(None, overrides, "case", faults)
+        grid = faults.attempt(grid_from, source, "the PYPOWER dict")
+    elif os.path.isdir(path := _locate(source)):
+        network, unit_file, period_file, settings_file = _files_of(path, faults)
+        if period_file is None and periods is None:
+            faults.add(path, "has no periods.csv; add it, or give the network file itself to solve one period")
+        settings = read_settings(settings_file, overrides, path.resolve().name, faults)
+        grid = faults.attempt(read_grid, network)
+        units, periods = unit_file if units is None else units, period_file if periods is None else periods
+    else:
+        settings = read_settings(None, overrides, path.stem, faults)
+        grid = faults.attempt(read_grid, path)
+    case = assemble_case(grid, units, periods, settings, faults)
+    for sentence in unmodelled(grid) if grid else ():
+        log.warning("%s: %s", grid and grid.source, sentence)
+    return case
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+@np.errstate(all="ignore")  # the checks meet NaN and overflow in order to report them
+def assemble_case(grid: Grid | None, units: Any, periods: Any, settings: Settings, faults: Faults) -> Case:
+    """Check each source by itself, then against the others, and only then build."""
+    if grid is not None:
+        check_grid(grid, faults)
+    costs = [] if grid is None else read_costs(grid, faults)
+    unit_sheet = faults.attempt(UnitSheet, units, faults)
+    period_sheet = faults.attempt(PeriodSheet, periods, settings.step_minutes if settings.step_known else None, faults)
+    if grid is None or unit_sheet is None:
+        raise faults.error()
+    table = unit_sheet.per_gen(grid)
+    if period_sheet is None or not period_sheet.fits(grid):
+        raise faults.error()
+    load_p, load_q = period_sheet.loads(grid)
+    p_min, p_max = period_sheet.output_limits(grid, table["name"])
+    reserves = period_sheet.reserves(table["region"])
+    faults.raise_any()
+
+    base = grid.base_mva
+    case = Case(
+        name=settings.name,
+        network=build_network(grid, settings.line_limit),
+        units=build_units(grid, table, costs, p_min, p_max, settings.step_hours),
+        load_p=np.divide(load_p, base, out=load_p),
+        load_q=np.divide(load_q, base, out=load_q),
+        reserve={region: required / base for region, required in reserves.items()},
+        step_hours=settings.step_hours,
+    )
+    check_islands(case, grid.source, faults)
+    faults.raise_any()
+    warn_of_odd_units(case.units, unit_sheet.sheet.source)
+    return case
 
 
-def _network(bus: Array, branch: Array, base: float, line_limit: str) -> Network:
-    numbers = bus[:, 0].astype(int)
-    position = {number: index for index, number in enumerate(numbers)}
-    rows = np.flatnonzero((branch[:, 10] > 0) & np.isin(branch[:, :2], numbers).all(axis=1))
-    start, end, r, x, b, rate, _, _, tap, shift, _, low, high = branch[rows, :13].T
-    free = (low == 0) & (high == 0)
-    return Network(
-        base, numbers, bus[:, 1] == 3, bus[:, 12], bus[:, 11], (bus[:, 4] + 1j * bus[:, 5]) / base, rows + 1,
-        np.array([position[n] for n in start]), np.array([position[n] for n in end]), r, x, b,
-        np.where(tap == 0, 1, tap), np.radians(shift), np.where(rate > 0, rate / base, np.inf),
-        np.where(free | (low <= -360), -np.inf, np.radians(low)),
-        np.where(free | (high >= 360), np.inf, np.radians(high)), line_limit,
-    )  # fmt: skip
+def _locate(source: Any) -> Path:
+    """A file or folder of the user's comes before a bundled case of the same name."""
+    if not isinstance(source, str | os.PathLike) or source == "":
+        raise InputError(f"found {quoted(source)} as the case; expected a path, a bundled name or a PYPOWER dict")
+    if os.path.exists(source):
+        return Path(source)
+    home = Path(str(files("casuc.cases")))
+    bundled = sorted(network.parent.name for network in home.glob("*/network.m"))
+    if str(source) in bundled:
+        return home / source
+    raise InputError(
+        f"{source}: no such file, folder or bundled case; check the path, or {advice(str(source), bundled)}"
+    )
 
 
-def _units(ppc: Any, network: Network, table: list[dict[str, str]], series: Any, ones: Array, hours: float) -> Units:
-    base, position = network.base_mva, {number: index for index, number in enumerate(network.bus_numbers)}
-    rows = np.flatnonzero((ppc["gen"][:, 7] > 0) & np.isin(ppc["gen"][:, 0], network.bus_numbers))
-    gen, cost, by_row = ppc["gen"][rows], ppc["gencost"][rows], {int(row["gen"]) - 1: row for row in table}
-
-    def cells(key: str, default: Any) -> Array:
-        return np.array([type(default)(by_row.get(row, {}).get(key) or default) for row in rows])
-
-    def limit(key: str, column: int) -> Array:
-        return np.array([series.get(f"{key}:{n}", ones * g[column] / base) for n, g in zip(names, gen, strict=True)])
-
-    names = tuple(str(name) or f"G{row + 1}" for name, row in zip(cells("name", ""), rows, strict=True))
-    usual = np.where((gen[:, 8] == 0) & (gen[:, 9] == 0), "condenser", "thermal")
-    quadratic, lines, tiers = np.zeros(len(rows)), [], []
-    for index, (row, text) in enumerate(zip(cost, cells("startup_tiers", ""), strict=True)):
-        if row[0] == 2:
-            quadratic[index], *line = np.r_[0, 0, row[4 : 4 + int(row[3])]][-3:] * [base**2, base, 1] * hours
-            lines.append(np.array([line]))
-        else:
-            mw, money = row[4 : 4 + 2 * int(row[3])].reshape(-1, 2).T
-            slope = np.diff(money) / np.diff(mw)
-            lines.append(np.c_[slope * base, money[:-1] - slope * mw[:-1]] * hours)
-        tiers.append(np.array([tier.split(":") for tier in text.split()] or [[0, row[1]]], float) / [hours, 1])
-    initial = cells("initial_h", np.nan) / hours
-    return Units(
-        names, rows + 1, np.array([position[n] for n in gen[:, 0]]),
-        np.where(cells("kind", "") == "", usual, cells("kind", "")), limit("min_mw", 9), limit("max_mw", 8),
-        gen[:, 4] / base, gen[:, 3] / base,
-        cells("ramp_up_mw_per_h", np.inf) * hours / base, cells("ramp_down_mw_per_h", np.inf) * hours / base,
-        cells("startup_limit_mw", np.inf) / base, cells("shutdown_limit_mw", np.inf) / base,
-        np.ceil(cells("min_up_h", hours) / hours - 1e-9).astype(int),
-        np.ceil(cells("min_down_h", hours) / hours - 1e-9).astype(int),
-        initial, np.where(initial < 0, 0, cells("initial_mw", np.nan) / base), cells("must_run", "") == "true",
-        cells("region", ""), quadratic, tuple(lines), tuple(tiers), cost[:, 2],
-    )  # fmt: skip
+def _files_of(folder: Path, faults: Faults) -> tuple[Path, Path | None, Path | None, Path | None]:
+    """The network, the units, the periods and the settings."""
+    found = []
+    for names in (_FILES[:2], *zip(_FILES[2:])):
+        paths = find_files(folder, *names)
+        if len(paths) > 1:
+            faults.add(folder, f"holds both {paths[0].name} and {paths[1].name}; remove one")
+        found.append(paths[0] if paths else None)
+    network, units, periods, settings = found
+    if network is None:
+        raise InputError(f"{folder}: has no network.m or network.mat; `casuc new NETWORK.m DIR` makes a case folder")
+    # An optional file under a slightly wrong name would otherwise be left out in silence.
+    absent = [name for name, path in zip(_FILES[2:], found[1:], strict=True) if path is None]
+    for path in sorted(folder.iterdir()) if absent else ():
+        if match := closest(path.name, absent) or closest(f"{path.stem}.csv", absent):
+            log.warning("%s is not read; save it as %s if it belongs to the case", path, match)
+    return network, units, periods, settings

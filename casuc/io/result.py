@@ -1,9 +1,14 @@
 """The outcome of a solve."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from html import escape
 from typing import Any
 
-from casuc.system import Array, Schedule, Verdict
+import numpy as np
+
+from casuc.io.files import PathLike
+from casuc.io.result_writer import save_result
+from casuc.system import Array, Schedule, Table, Verdict
 
 
 @dataclass(frozen=True)
@@ -50,3 +55,53 @@ class Result:
         if not self.feasible or self.cost is None or self.lower_bound is None:
             return None
         return max(self.cost - self.lower_bound, 0.0) / max(abs(self.cost), 1e-9)
+
+    def save(self, path: PathLike) -> None:
+        """Write the result as JSON, which `load_result` reads back."""
+        save_result(self, path)
+
+    def unit_table(self) -> Table:
+        """One row per unit and period, in MW and Mvar. Empty if there is no schedule."""
+        return self._tidy("unit", "unit_names", on="on", p_mw="p_mw", q_mvar="q_mvar", reserve_mw="reserve_mw")
+
+    def bus_table(self) -> Table:
+        """One row per bus and period, with angles in degrees. Empty if there is no schedule."""
+        return self._tidy("bus", "bus_numbers", vm_pu="vm", va_deg="va_deg", price_per_mwh="price_per_mwh")
+
+    def stage_table(self) -> Table:
+        """One row per stage of the method."""
+        columns = {field.name: [getattr(stage, field.name) for stage in self.stages] for field in fields(Stage)}
+        return Table(stage=columns.pop("name"), **columns)
+
+    def to_pandas(self) -> Any:
+        """The unit table as a DataFrame."""
+        return self.unit_table().to_pandas()
+
+    def _tidy(self, label: str, names: str, **series: str) -> Table:
+        """A table of the schedule's attributes `names` and `series`."""
+        if self.schedule is None:
+            return Table(**{column: [] for column in (label, "period", *series)})
+        labels, periods = getattr(self.schedule, names), range(1, self.schedule.n_periods + 1)
+        columns = {column: getattr(self.schedule, attribute).ravel() for column, attribute in series.items()}
+        if "on" in columns and np.isin(columns["on"], (0, 1)).all():
+            columns["on"] = columns["on"].astype(int)
+        return Table(
+            **{label: [name for name in labels for _ in periods]}, period=list(periods) * len(labels), **columns
+        )
+
+    def _headline(self) -> str:
+        facts = [self.status.replace("_", " ")]
+        if self.cost is not None:
+            facts.append(f"cost {self.cost:,.2f}" if self.feasible else f"closest attempt costs {self.cost:,.2f}")
+        if self.gap is not None:
+            facts.append(f"gap {self.gap:.2%}")
+        if self.method:
+            facts.append(f"by {self.method} in {self.seconds:.1f} s")
+        return f"{self.case_name or 'Result'}: {', '.join(facts)}"
+
+    def __repr__(self) -> str:
+        return "\n".join([self._headline(), *self.messages])
+
+    def _repr_html_(self) -> str:
+        paragraphs = "".join(f"<p>{escape(line)}</p>" for line in (self._headline(), *self.messages))
+        return paragraphs + (self.stage_table()._repr_html_() if self.stages else "")

@@ -1,0 +1,116 @@
+"""The one place where bytes come from and go to the disk."""
+
+import codecs
+import logging
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from casuc.io.limits import MAX_FILE_BYTES
+from casuc.system import InputError
+
+log = logging.getLogger(__name__)
+PathLike = str | os.PathLike[str]
+
+# UTF-32 comes first, because its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Western text has its accents singly or in pairs. Longer runs, pieces of UTF-8 and unassigned bytes are something else.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+
+
+def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > limit else file.read(limit + 1)  # a pipe does not know its size
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read it: {_cause(error)}") from None
+    if max(size, len(data)) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit // 10**6} MB a file; use fewer periods or buses")
+    return data
+
+
+def read_text(path: PathLike, limit: int = MAX_FILE_BYTES, *, lenient: bool = False) -> str:
+    """A text file with its line ends made uniform. `lenient` is for formats that have letters only in comments."""
+    data = read_bytes(path, limit)
+    if data.startswith(_WORKBOOKS):
+        raise InputError(f"{path}: this is a workbook or an archive, not text; save the sheet as CSV")
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8", "replace" if lenient else "strict")
+    except UnicodeDecodeError as error:
+        stranger = _NOT_WESTERN.search(data)
+        if encoding or stranger:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: cannot tell the text's encoding; save the file as UTF-8") from None
+        log.warning("%s is not UTF-8 and is read as Windows-1252; save it as UTF-8 if names look wrong", path)
+        text = data.decode("cp1252")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero that goes with every ASCII letter.
+    return {b"x\0x\0": "utf-16-le", b"\0x\0x": "utf-16-be"}.get(re.sub(rb"[^\0]", b"x", data[:4]))
+
+
+def find_files(folder: Path, *names: str) -> list[Path]:
+    """The files of these names in any letter case, so that a folder means the same on every system."""
+    try:
+        return sorted(path for path in folder.iterdir() if path.name.lower() in names)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{folder}: cannot open the folder: {_cause(error)}") from None
+
+
+def write_atomically(path: PathLike, text_or_bytes: str | bytes) -> None:
+    """Write a file, and the folders above it, so that a crash leaves the old content or the new, never a part."""
+    data = text_or_bytes.encode(errors="replace") if isinstance(text_or_bytes, str) else text_or_bytes
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)  # a device or a pipe must be written to, not replaced
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except FileExistsError as error:
+        raise InputError(f"{path}: cannot write it: {error.filename} is a file, not a folder") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot write it: {_cause(error)}") from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{os.urandom(8).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_new_files(folder: PathLike, texts: Mapping[str, str], *rivals: str) -> None:
+    """Write files into a folder, or none of them if one of them or of their `rivals` is there already."""
+    folder = Path(folder)
+    taken = find_files(folder, *map(str.lower, texts), *rivals) if os.path.isdir(folder) else []
+    if taken:
+        names = ", ".join(path.name for path in taken)
+        raise InputError(f"{folder}: already holds {names}, which casuc does not overwrite; choose another folder")
+    for name, text in texts.items():
+        write_atomically(folder / name, text)
+
+
+def _cause(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

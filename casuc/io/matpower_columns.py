@@ -1,0 +1,34 @@
+"""The columns of MATPOWER's matrices, by the names that its manual gives them."""
+
+# ruff: noqa: SIM905
+
+COLUMNS = {
+    "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN LAM_P LAM_Q MU_VMAX MU_VMIN".split(),
+    "gen": (
+        "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN PC1 PC2 QC1MIN QC1MAX QC2MIN QC2MAX "
+        "RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF MU_PMAX MU_PMIN MU_QMAX MU_QMIN"
+    ).split(),
+    "branch": (
+        "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS ANGMIN ANGMAX "
+        "PF QF PT QT MU_SF MU_ST MU_ANGMIN MU_ANGMAX"
+    ).split(),
+    "gencost": "MODEL STARTUP SHUTDOWN NCOST COST".split(),
+}
+USUAL_WIDTH = {"bus": 13, "gen": 10, "branch": 13, "gencost": 4}
+PLACES = {name: (matrix, index) for matrix, names in COLUMNS.items() for index, name in enumerate(names)}
+
+PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4
+PIECEWISE, POLYNOMIAL = 1, 2
+
+
+def _numbered(matrix: str, *spans: slice) -> dict[str, int]:
+    return {name: PLACES[name][1] + 1 for span in spans for name in COLUMNS[matrix][span]}
+
+
+# What MATPOWER's idx_* functions return, in their order, which for two of them is not that of the columns.
+INDEX_FUNCTIONS = {
+    "idx_bus": {"PQ": PQ, "PV": PV, "REF": REFERENCE, "NONE": ISOLATED} | _numbered("bus", slice(None)),
+    "idx_gen": _numbered("gen", slice(10), slice(21, 25), slice(10, 21)),
+    "idx_brch": _numbered("branch", slice(11), slice(13, 19), slice(11, 13), slice(19, 21)),
+    "idx_cost": {"PW_LINEAR": PIECEWISE, "POLYNOMIAL": POLYNOMIAL} | _numbered("gencost", slice(None)),
+}

@@ -1,0 +1,159 @@
+"""Check the values of a MATPOWER case, and turn its buses and branches into a Network."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from casuc.io.faults import Faults, listed
+from casuc.io.limits import MAX_MAGNITUDE
+from casuc.io.matpower import Grid
+from casuc.io.matpower_columns import ISOLATED, PLACES, PQ, PV, REFERENCE
+from casuc.system import Array, Case, Flags, Network
+
+log = logging.getLogger(__name__)
+
+# Fields with which MATPOWER changes the problem, unlike those that only describe it.
+_UNMODELLED_FIELDS = {
+    "dcline": "DC lines",
+    "reserves": "MATPOWER's reserve zones",
+    "if": "interface limits",
+    "softlims": "soft limits",
+    "A": "user constraints",
+    "N": "user costs",
+}
+
+
+def check_grid(grid: Grid, faults: Faults) -> None:
+    """Note every wrong value that the problem would use. Rows out of service may hold anything."""
+    _check_buses(grid, faults)
+    _check_gens(grid, faults)
+    _check_branches(grid, faults)
+    for column in ("GEN_BUS", "F_BUS", "T_BUS"):
+        grid.refuse(
+            faults, column, ~np.isin(grid[column], grid["BUS_I"]), "mpc.bus has no such bus; add it or correct this"
+        )
+    for column in ("GEN_STATUS", "BR_STATUS"):
+        grid.refuse(faults, column, np.isnan(grid[column]), "write 1 for in service or 0 for out of service")
+
+
+def _check_buses(grid: Grid, faults: Faults) -> None:
+    numbers, live = grid["BUS_I"], grid.live_buses
+    whole = (numbers >= 0) & (numbers <= MAX_MAGNITUDE) & (numbers == numbers.round())
+    grid.refuse(faults, "BUS_I", ~whole, "a bus number must be a whole number, not negative")
+    repeated = np.ones(len(numbers), bool)
+    repeated[np.unique(numbers, return_index=True)[1]] = False
+    grid.refuse(faults, "BUS_I", whole & repeated, "a duplicate of an earlier bus; give each bus its own number")
+    grid.refuse(faults, "BUS_TYPE", ~np.isin(grid["BUS_TYPE"], (PQ, PV, REFERENCE, ISOLATED)), "expected 1, 2, 3 or 4")
+    _check_finite(grid, faults, live, "PD", "QD", "GS", "BS", "VMAX", "VMIN")
+    grid.refuse(faults, "VMIN", live & (grid["VMIN"] < 0), "a voltage limit cannot be negative")
+    grid.refuse(faults, "VMAX", live & (grid["VMAX"] == 0) & (grid["VMIN"] == 0), "give voltage limits, in p.u.")
+    _check_order(grid, faults, live, "VMIN", "VMAX")
+
+
+def _check_gens(grid: Grid, faults: Faults) -> None:
+    live = grid.live_gens
+    if not live.any():
+        faults.add(grid.where("gen"), "no generator is in service; give one the status 1 and a bus in service")
+    _check_finite(grid, faults, live, "PMAX", "PMIN")
+    _check_finite(grid, faults, live & (grid["QMAX"] != np.inf), "QMAX")
+    _check_finite(grid, faults, live & (grid["QMIN"] != -np.inf), "QMIN")
+    _check_order(grid, faults, live, "PMIN", "PMAX")
+    _check_order(grid, faults, live, "QMIN", "QMAX")
+
+
+def _check_branches(grid: Grid, faults: Faults) -> None:
+    live = _modelled_branches(grid)
+    _check_finite(grid, faults, live, "BR_R", "BR_X", "BR_B", "TAP", "SHIFT")
+    for column in ("RATE_A", "ANGMIN", "ANGMAX"):
+        grid.refuse(faults, column, live & np.isnan(grid[column]), "expected a number; 0 means no limit")
+    shorted = np.hypot(grid["BR_R"], grid["BR_X"]) < 1 / MAX_MAGNITUDE
+    grid.refuse(faults, "BR_X", live & shorted, "r and x are both 0; give a small reactance or merge the two buses")
+    grid.refuse(faults, "T_BUS", live & (grid["F_BUS"] == grid["T_BUS"]), "both ends are at this bus; correct one")
+    grid.refuse(faults, "RATE_A", live & (grid["RATE_A"] < 0), "a rating cannot be negative; 0 means no limit")
+    no_ratio = (grid["TAP"] != 0) & (grid["TAP"] < 1 / MAX_MAGNITUDE)
+    grid.refuse(faults, "TAP", live & no_ratio, "expected a positive ratio, or 0 for a line")
+    _check_order(grid, faults, live, "ANGMIN", "ANGMAX")
+    grid.refuse(faults, "ANGMIN", live & (grid["ANGMIN"] > 360), "expected degrees, at most 360")
+    grid.refuse(faults, "ANGMAX", live & (grid["ANGMAX"] < -360), "expected degrees, at least -360")
+
+
+def _check_finite(grid: Grid, faults: Faults, rows: Flags, *columns: str) -> None:
+    for column in columns:
+        wrong = rows & ~(abs(grid[column]) <= MAX_MAGNITUDE)
+        grid.refuse(faults, column, wrong, f"expected a finite number, at most {MAX_MAGNITUDE:g} in size")
+
+
+def _check_order(grid: Grid, faults: Faults, rows: Flags, low: str, high: str) -> None:
+    for row in np.flatnonzero(rows & (grid[high] < grid[low])).tolist():
+        problem = f"found {grid[high][row]:.15g}, below {low} = {grid[low][row]:.15g}; correct or swap them"
+        faults.add(grid.where(high, row), problem)
+
+
+def _modelled_branches(grid: Grid) -> Flags:
+    """Many tools fail on an empty branch matrix, so a one-bus network may hold a loop that carries nothing."""
+    idle = (grid["BR_B"] == 0) & (grid["TAP"] == 0) & (grid["SHIFT"] == 0)
+    return grid.live_branches & ~(idle & (grid.live_buses.sum() == 1))
+
+
+def unmodelled(grid: Grid) -> list[str]:
+    """A sentence for each part of the data that would matter to MATPOWER and that casuc ignores."""
+    fields = {name.partition(".")[0] for name, value in grid.ppc.items() if getattr(value, "size", 1)}
+    parts = [f"{what} (mpc.{name})" for name, what in _UNMODELLED_FIELDS.items() if name in fields]
+    if len(grid.ppc.get("gencost", ())) == 2 * len(grid.ppc["gen"]):
+        parts.append("Reactive power costs (the second half of mpc.gencost)")
+    if grid.ppc["gen"].shape[1] > PLACES["QC2MAX"][1] and (grid.live_gens & (grid["PC1"] != grid["PC2"])).any():
+        parts.append("Capability curves (PC1 to QC2MAX in mpc.gen)")
+    if (grid.live_gens & (grid["PMIN"] < 0) & (grid["PMAX"] == 0) & (grid["QMIN"] != grid["QMAX"])).any():
+        parts.append("The fixed power factors of dispatchable loads (PMIN < 0 = PMAX)")
+    return [f"{part[0].upper()}{part[1:]} are ignored." for part in parts]
+
+
+def build_network(grid: Grid, line_limit: str) -> Network:
+    """The network of a checked grid."""
+    buses, branches, base = grid.live_buses, _modelled_branches(grid), grid.base_mva
+    rating, tap, low, high = (grid[column][branches] for column in ("RATE_A", "TAP", "ANGMIN", "ANGMAX"))
+    free = (low == 0) & (high == 0)
+    network = Network(
+        base_mva=base,
+        bus_numbers=grid["BUS_I"][buses].astype(np.int64),
+        is_reference=grid["BUS_TYPE"][buses] == REFERENCE,
+        v_min=grid["VMIN"][buses],
+        v_max=grid["VMAX"][buses],
+        shunt=grid["GS"][buses] / base + 1j * (grid["BS"][buses] / base),
+        branch_rows=np.flatnonzero(branches) + 1,
+        from_bus=grid.positions(grid["F_BUS"][branches]),
+        to_bus=grid.positions(grid["T_BUS"][branches]),
+        resistance=grid["BR_R"][branches],
+        reactance=grid["BR_X"][branches],
+        charging=grid["BR_B"][branches],
+        tap=np.where(tap == 0, 1.0, tap),
+        shift=np.radians(grid["SHIFT"][branches]),
+        rating=np.where(rating > 0, rating / base, np.inf),
+        angle_min=np.where(free | (low <= -360), -np.inf, np.radians(low)),
+        angle_max=np.where(free | (high >= 360), np.inf, np.radians(high)),
+        line_limit=line_limit,
+    )
+    return replace(network, is_reference=_one_reference_per_island(grid, network))
+
+
+def _one_reference_per_island(grid: Grid, network: Network) -> Flags:
+    """The island's first bus of type 3, or else its bus with the most generation."""
+    gens = grid.live_gens
+    capacity: Array = network.at_buses(grid.positions(grid["GEN_BUS"][gens])) @ grid["PMAX"][gens]
+    ranked = np.argsort(np.where(network.is_reference, -np.inf, -capacity), kind="stable")
+    chosen = np.zeros(network.n_buses, bool)
+    chosen[ranked[np.unique(network.island[ranked], return_index=True)[1]]] = True
+    if (spare := network.bus_numbers[network.is_reference & ~chosen]).size:
+        log.warning("%s: an island has one reference angle, so that of bus %s is free", grid.source, listed(spare))
+    return chosen
+
+
+def check_islands(case: Case, source: str, faults: Faults) -> None:
+    """Note each island that has load and no generator."""
+    network = case.network
+    loaded = case.load_p.any(axis=1) | case.load_q.any(axis=1)
+    for island in np.setdiff1d(network.island[loaded], network.island[case.units.bus]):
+        buses = "" if faults.full else listed(network.bus_numbers[network.island == island])
+        remedy = "connect it, add a generator, or give its buses type 4"
+        faults.add(source, f"the island of bus {buses} has load and no generator in service; {remedy}")
