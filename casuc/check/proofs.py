@@ -7,11 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from casuc.check.reach import SLACK, Reach, loss_bounds, ramp_limits, unit_reach
-from casuc.check.wording import figure, region_name
+from casuc.check.wording import figure, period_spans, region_name
 from casuc.system import SYSTEM, Array, Case, Flags
 
 _MOST_PROOFS = 20
-_SPANS_SHOWN = 6
 
 
 class _Need(NamedTuple):
@@ -126,8 +125,4 @@ def _before(series: Array) -> Array:
 
 
 def _other_periods(unmet: Flags) -> str:
-    """Such as ' (likewise periods 3, 9-12)'."""
-    edges = np.flatnonzero(np.diff(unmet, prepend=False, append=False)).reshape(-1, 2)
-    spans = [f"{start + 1}-{stop}" if stop > start + 1 else str(stop) for start, stop in edges]
-    listed = ", ".join(spans[:_SPANS_SHOWN]) + (" and more" if len(spans) > _SPANS_SHOWN else "")
-    return f" (likewise period{'s' if unmet.sum() > 1 else ''} {listed})" if spans else ""
+    return f" (likewise period{'s' if unmet.sum() > 1 else ''} {period_spans(unmet)})" if unmet.any() else ""

@@ -1,6 +1,10 @@
 """Amounts and places, as the user would name them."""
 
-from casuc.system import SYSTEM
+import numpy as np
+
+from casuc.system import SYSTEM, Flags
+
+_SPANS_SHOWN = 6
 
 
 def figure(amount: float) -> str:
@@ -10,3 +14,10 @@ def figure(amount: float) -> str:
 
 def region_name(region: str) -> str:
     return "the system" if region == SYSTEM else f"region {region}"
+
+
+def period_spans(flags: Flags) -> str:
+    """The periods that are flagged, such as '3, 9-12'."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    spans = [f"{start + 1}-{stop}" if stop > start + 1 else str(stop) for start, stop in edges]
+    return ", ".join(spans[:_SPANS_SHOWN]) + (" and more" if len(spans) > _SPANS_SHOWN else "")
