@@ -13,13 +13,16 @@ _HOMES = {
     "Schedule": "system",
     "check_schedule": "check",
     "planner_tables": "check",
+    "write_report": "plots",
+    "solve": "methods",
+    "dispatch": "methods",
     "Result": "io",
     "load_case": "io",
     "load_result": "io",
     "read_matpower": "io",
     "save_case": "io",
 }
-__all__ = ["__version__", *_HOMES]  # noqa: PLE0604
+__all__ = ["__version__", *_HOMES]
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 

@@ -1,0 +1,24 @@
+"""Figures that take and return matplotlib axes, and the HTML report."""
+
+from casuc.plots.canvas import save_figure
+from casuc.plots.commitments import commitment, relaxed_vs_rescaled
+from casuc.plots.diagram import network
+from casuc.plots.grid import line_loading, prices, voltages
+from casuc.plots.output import generation
+from casuc.plots.progress import convergence, cost_against_time, pump_history
+from casuc.plots.report import write_report
+
+__all__ = [
+    "commitment",
+    "convergence",
+    "cost_against_time",
+    "generation",
+    "line_loading",
+    "network",
+    "prices",
+    "pump_history",
+    "relaxed_vs_rescaled",
+    "save_figure",
+    "voltages",
+    "write_report",
+]

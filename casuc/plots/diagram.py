@@ -1,0 +1,98 @@
+"""The one-line diagram."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from casuc.plots import canvas
+from casuc.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PINK
+from casuc.plots.layout import MOST_REFINED, bus_positions
+from casuc.system import Array, Case, Indices
+
+_SYMBOLS = {
+    "thermal": ("Generator", "o", BLUE),
+    "renewable": ("Renewable", "P", GREEN),
+    "condenser": ("Condenser", "D", PINK),
+    "load": ("Load", "v", ORANGE),
+}
+_MOST_NAMED = 15  # buses, for unit names to be written out
+_STALK = 0.36  # from a bus to its symbols, in branch lengths
+
+
+def network(case: Case, ax: Axes | None = None) -> Axes:
+    """Buses and branches with their generators, condensers and loads. Buses are numbered if there are at most 300."""
+    grid, points = case.network, bus_positions(case.network)
+    detailed = grid.n_buses <= MOST_REFINED
+    span = np.array([np.ptp(points.real), np.ptp(points.imag)]) + 1.6
+    width = float(np.clip(0.7 * span[0], 7, 16)) if detailed else 11
+    ax = canvas.panel(ax, min(width * span[1] / span[0], width) + 0.4, width)
+    # Symbols are sized in points, so they follow the room that a branch gets on the page.
+    room = min(np.array(ax.get_position().size) * ax.figure.bbox.size / span) * 72 / ax.figure.dpi
+    size = min(0.42 * room, 24)
+
+    ends = points[np.column_stack([grid.from_bus, grid.to_bus])]
+    _lines(ax, ends, GREY, 1.2 if detailed else 0.4)
+    attached = {kind: np.unique(case.units.bus[case.units.kind == kind]) for kind in _SYMBOLS}
+    attached["load"] = np.flatnonzero(case.load_p.any(axis=1) | case.load_q.any(axis=1))
+    taken = np.concatenate([points, *(ends @ [share, 1 - share] for share in np.linspace(0.1, 0.9, 9))])
+    handles: list[Any] = []
+    for kind, (label, marker, colour) in _SYMBOLS.items():
+        if not len(buses := attached[kind]):
+            continue
+        spots = points[buses]
+        if detailed:
+            spots, taken = _free_spots(spots, taken)
+            _lines(ax, np.column_stack([points[buses], spots]), colour, 1)
+        crowded_size, layer = (2.5, 2) if kind == "load" else (5, 3)  # loads are many, and must not hide the units
+        symbol_size = 0.6 * size if detailed else crowded_size
+        handles += ax.plot(
+            spots.real, spots.imag, marker, color=colour, ms=symbol_size, mew=0, zorder=layer, label=label
+        )
+        if grid.n_buses <= _MOST_NAMED:
+            _name_units(ax, case, kind, buses, spots, spots - points[buses])
+    if detailed:
+        _number_buses(ax, grid.bus_numbers, points, size)
+
+    ax.update_datalim(
+        [(points.real.min() - 0.8, points.imag.min() - 0.8), (points.real.max() + 0.8, points.imag.max() + 0.8)]
+    )
+    ax.margins(0)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    if handles:
+        canvas.legend_above(ax, handles)
+        for symbol in ax.get_legend().legend_handles:  # type: ignore[union-attr]
+            symbol.set_markersize(8)  # type: ignore[union-attr]
+    return ax
+
+
+def _lines(ax: Axes, ends: Array, colour: str, width: float) -> None:
+    ax.add_collection(LineCollection(list(np.stack([ends.real, ends.imag], axis=-1)), color=colour, lw=width, zorder=1))
+
+
+def _free_spots(buses: Array, taken: Array) -> tuple[Array, Array]:
+    """Beside each bus, the spot farthest from all that is drawn so far; and what is taken after that."""
+    ring = _STALK * np.exp(2j * np.pi * np.arange(24) / 24)
+    for bus in buses:
+        others = taken[taken != bus]
+        clearance = abs((bus + ring)[:, None] - others).min(axis=1, initial=np.inf)
+        taken = np.append(taken, bus + ring[clearance.argmax()])
+    return taken[-len(buses) :], taken
+
+
+def _number_buses(ax: Axes, numbers: Indices, points: Array, size: float) -> None:
+    font = size * min(0.5, 1.25 / len(str(numbers.max())))
+    ax.plot(points.real, points.imag, "o", markersize=size, color="white", mec=INK, mew=0.8, zorder=4)
+    for number, point in zip(numbers, points, strict=True):
+        ax.text(point.real, point.imag, str(number), ha="center", va="center_baseline", fontsize=font, zorder=5)
+
+
+def _name_units(ax: Axes, case: Case, kind: str, buses: Indices, spots: Array, outward: Array) -> None:
+    for bus, spot, away in zip(buses, spots, outward / _STALK, strict=True):
+        if len(units := np.flatnonzero((case.units.bus == bus) & (case.units.kind == kind))):
+            name = canvas.literal(case.units.names[units[0]]) + (f" +{len(units) - 1}" if len(units) > 1 else "")
+            side = "left" if away.real > 0.3 else "right" if away.real < -0.3 else "center"
+            offset = (11 * away.real, 15 * away.imag)
+            ax.annotate(name, (spot.real, spot.imag), offset, textcoords="offset points", ha=side, va="center")

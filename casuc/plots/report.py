@@ -1,0 +1,110 @@
+"""One self-contained page about a result."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from dataclasses import replace
+from os import PathLike
+from typing import Any, NamedTuple
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from casuc.check import check_schedule, prove_infeasible
+from casuc.check.wording import period_spans
+from casuc.io import Result, write_atomically
+from casuc.plots import canvas
+from casuc.plots.commitments import commitment, relaxed_vs_rescaled
+from casuc.plots.grid import line_loading, prices, voltages
+from casuc.plots.output import generation
+from casuc.system import TOLERANCE, Case, Schedule
+from casuc.version import __version__
+
+
+class _Figure(NamedTuple):
+    anchor: str
+    title: str
+    caption: str
+    png: str  # in base 64
+
+
+def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
+    """Write an HTML page that needs no other file and no network. Its verdict and cost are checked afresh."""
+    checked = _rechecked(case, result)
+    pages = Environment(
+        loader=PackageLoader("casuc.plots", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters["amount"] = lambda value, decimals=2: f"{value:z,.{decimals}f}"
+    page = pages.get_template("report.html").render(
+        case=case,
+        result=checked,
+        doubts=list(_doubts(result, checked)),
+        figures=list(_figures(case, checked)),
+        units=list(_unit_rows(case, canvas.final_schedule(case, checked))) if checked.schedule else [],
+        tolerance=TOLERANCE,
+        version=__version__,
+    )
+    write_atomically(path, page)
+
+
+def _rechecked(case: Case, result: Result) -> Result:
+    """The result with the status, cost and verdict that the checker gives it now."""
+    verdict = check_schedule(case, result.schedule) if result.schedule else None
+    if verdict and verdict.feasible:
+        status, proofs = "feasible", []
+    else:
+        proofs = prove_infeasible(case)
+        status = "infeasible" if proofs or result.status == "infeasible" else "not_found"
+    messages = tuple(dict.fromkeys([*proofs, *result.messages]))
+    return replace(result, status=status, verdict=verdict, cost=verdict.cost if verdict else None, messages=messages)
+
+
+def _doubts(claimed: Result, checked: Result) -> Iterator[str]:
+    """Where the result says something else than the checker."""
+    if claimed.feasible != checked.feasible:
+        yield f"The result gives its status as {claimed.status}, but checking it against this case says otherwise."
+    if checked.cost is None:
+        return
+    noise = 0.01 + 1e-6 * abs(checked.cost)
+    if claimed.cost is not None and abs(claimed.cost - checked.cost) > noise:
+        yield f"The result gives its cost as {claimed.cost:,.2f}, but in this case it costs {checked.cost:,.2f}."
+    if checked.feasible and claimed.lower_bound is not None and claimed.lower_bound > checked.cost + noise:
+        yield "The result's lower bound lies above the cost, so neither it nor the gap holds for this case."
+
+
+def _figures(case: Case, result: Result) -> Iterator[_Figure]:
+    if result.schedule is None:
+        return
+    drawings = [
+        (commitment, "Commitment", "When each thermal unit is on."),
+        (generation, "Generation", "Active and reactive output by unit, against the load."),
+    ]
+    if result.relaxed:
+        caption = "The relaxation's fractional commitment, its two rescalings (cut off at 1), and the final one."
+        drawings.append((relaxed_vs_rescaled, "Relaxed and rescaled", caption))
+    drawings += [
+        (voltages, "Voltages", "The voltage magnitude of each bus against its limits."),
+        (line_loading, "Most loaded lines", "Each branch counts at the end where it carries more."),
+    ]
+    if result.feasible:  # the duals of a failed dispatch are penalties, not prices
+        drawings.append((prices, "Prices", "The cost of one more MWh at a bus, with the commitment held fixed."))
+    for draw, title, caption in drawings:
+        yield _Figure(draw.__name__, title, caption, b64encode(canvas.png(draw(case, result))).decode())
+
+
+def _unit_rows(case: Case, schedule: Schedule) -> Iterator[dict[str, Any]]:
+    units = case.units
+    energy = schedule.p_mw.sum(axis=1) * case.step_hours
+    peak = schedule.p_mw.max(axis=1)
+    for unit in np.argsort(-energy, kind="stable"):
+        yield {
+            "name": units.names[unit],
+            "kind": units.kind[unit],
+            "bus": case.network.bus_numbers[units.bus[unit]],
+            "periods": period_spans(schedule.on[unit] > 0.5) or "none",
+            "energy": energy[unit],
+            "peak": peak[unit],
+        }

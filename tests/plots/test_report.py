@@ -1,0 +1,83 @@
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from casuc.io import Result
+from casuc.plots import write_report
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "microsoft-edge")
+BROWSER = next(filter(None, map(shutil.which, BROWSERS)), None)
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture
+def page(tmp_path):
+    def written(case, result):
+        write_report(case, result, tmp_path / "report.html")
+        return re.sub('base64,[^"]*', "", (tmp_path / "report.html").read_text(encoding="utf-8"))
+
+    return written
+
+
+def verdict(html):
+    return re.search('<section id="verdict".*?</section>', html, re.DOTALL).group()
+
+
+@pytest.mark.filterwarnings("error")
+def test_verdict_cost_and_gap_come_before_the_figures(one_bus, page):
+    case, result = one_bus
+    html = page(case, replace(result, lower_bound=1089.0))
+    assert re.findall(r'id="(\w+)"', html) == [
+        "verdict", "cost", "gap", "commitment", "generation", "relaxed_vs_rescaled", "voltages", "line_loading",
+        "prices", "violations",
+    ]  # fmt: skip
+    assert "<h2>Feasible</h2>" in html and ">1,100.00<" in html and "1.000 %" in html
+    assert "<strong>" not in verdict(html)
+
+
+def test_the_checker_overrules_the_result(one_bus, page):
+    case, result = one_bus
+    html = verdict(page(case.scaled(1.2), replace(result, cost=5.0, relaxed=None)))
+    assert "No feasible schedule found" in html
+    assert "period 1, bus 7: 10.0 MW missing" in html
+    assert "gives its status as feasible" in html and "it costs 1,100.00" in html
+
+
+def test_a_result_without_a_schedule_says_why(six_bus, page):
+    html = page(six_bus.scaled(2), Result("infeasible", messages=("<script>too much load",)))
+    assert "Infeasible" in verdict(html) and "&lt;script&gt;too much load" in verdict(html)
+    assert "period 17, the system: 175.8 MW missing" in verdict(html)  # 2 x 256 + 3.84 - 340
+    assert "<img" not in html
+
+
+def test_a_schedule_of_nans_is_reported(one_bus, page):
+    case, result = one_bus
+    nan = np.full((1, 1), np.nan)
+    broken = replace(result, schedule=replace(result.schedule, on=nan, p=nan, vm=nan))
+    assert "not a finite number" in verdict(page(case, broken))
+
+
+@pytest.mark.skipif(BROWSER is None, reason="no browser on PATH")
+def test_a_browser_shows_the_page_without_errors_or_requests(six_bus, made_up, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    path = tmp_path / "report.html"
+    write_report(six_bus, made_up(six_bus), path)
+    requests, errors = [], []
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=BROWSER, args=OFFLINE).new_page()
+        tab.on("request", lambda request: requests.append(request.url))
+        tab.on("console", lambda message: errors.append(message.text))
+        tab.on("pageerror", lambda error: errors.append(error))
+        tab.goto(path.as_uri())
+        assert tab.inner_text("h1") == "<i>Süd</i>"
+        assert set(tab.locator("#generation td:first-child").all_inner_texts()) == set(six_bus.units.names)
+        assert tab.locator("b, i, script").count() == 0
+        assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+        tab.set_viewport_size({"width": 400, "height": 800})
+        assert tab.evaluate("document.documentElement.scrollWidth") <= 400
+    assert errors == []
+    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
