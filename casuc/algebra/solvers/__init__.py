@@ -1,0 +1,42 @@
+"""Solvers behind one interface: a dataclass of options whose `solve` takes a `Program` and returns an `Outcome`."""
+
+from dataclasses import fields
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from casuc.algebra.errors import ModelError
+from casuc.algebra.program import Outcome, Presolve, Program
+from casuc.algebra.solvers.bonmin import Bonmin
+from casuc.algebra.solvers.highs import Highs
+from casuc.algebra.solvers.ipopt import Ipopt
+from casuc.algebra.solvers.pslp import Pslp
+
+_SOLVERS: dict[str, Any] = {"pslp": Pslp, "ipopt": Ipopt, "highs": Highs, "bonmin": Bonmin}
+
+
+def run_solver(name: str, program: Program, options: dict[str, Any]) -> Outcome:
+    _require_known(name, list(_SOLVERS), "solver")
+    for option in options:
+        _require_known(option, [field.name for field in fields(_SOLVERS[name])], f"option of {name}")
+    solver = _SOLVERS[name](**options)
+    if name in ("pslp", "ipopt") and (program.integer & (program.lower < program.upper)).any():
+        raise ModelError(f"{name} cannot solve for binary variables: call model.relax(), or fix them")
+    if name == "highs" and max(program.objective.degree.max(), program.rows.degree.max(initial=0)) > 1:
+        raise ModelError("highs solves linear models only: use pslp or ipopt, or bonmin with binary variables")
+    if (program.lower > program.upper).any():
+        return Outcome("infeasible")
+    if name == "highs":  # it has its own presolve
+        return solver.solve(program)
+    presolve = Presolve(program)
+    if presolve.infeasible:
+        return Outcome("infeasible")
+    with np.errstate(invalid="ignore"):  # a trial point may lie outside a function's domain
+        return presolve.restored(solver.solve(presolve.program))
+
+
+def _require_known(name: str, known: list[str], kind: str) -> None:
+    if name not in known:
+        hint = "".join(f" Did you mean {match!r}?" for match in get_close_matches(str(name), known, 1))
+        raise ModelError(f"unknown {kind}: {name!r}.{hint} Choose from {', '.join(known)}.")
