@@ -44,6 +44,7 @@ class Result:
     history: dict[str, list[dict[str, float]]] = field(default_factory=dict)
     messages: tuple[str, ...] = ()  # why there is no schedule, or why the run ended early
     versions: dict[str, str] = field(default_factory=dict)
+    interrupted: bool = False  # by Ctrl-C
 
     @property
     def feasible(self) -> bool:

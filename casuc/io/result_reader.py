@@ -51,6 +51,7 @@ def load_result(path: PathLike, case: Case | None = None) -> Result:
         history={name: list(map(_record, steps.items())) for name, steps in root["history"].members().items()},
         messages=tuple(message.text() for message in root["messages"].items()),
         versions={name: version.text() for name, version in root["versions"].members().items()},
+        interrupted=root["interrupted"].value is True,
     )
     faults.raise_any()
     return result

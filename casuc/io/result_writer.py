@@ -35,6 +35,7 @@ def save_result(result: "Result", path: PathLike) -> None:
         "options": result.options,
         "seed": result.options.get("seed"),
         "versions": result.versions,
+        "interrupted": result.interrupted,
         "seconds": result.seconds,
         "stages": result.stages,
         "messages": result.messages,

@@ -1,0 +1,56 @@
+"""What the paper compares against: unit commitment on a linear network, and a MINLP solver."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from casuc.algebra import Expression, Model
+from casuc.formulation.costs import tangent_shortfall
+from casuc.formulation.linear_networks import add_copper_plate, add_dc_network
+from casuc.formulation.problems import ac_problem, linear_problem
+from casuc.methods.relax_round import dispatch_commitment
+from casuc.methods.run import Run
+from casuc.system import Case
+
+_SEARCH_SECONDS = 300  # where no time limit is given
+_SEARCH_SHARE = 0.8  # of a time limit; the rest is for the dispatch
+_TANGENTS = 6
+
+
+def copper_plate(run: Run) -> None:
+    _commit_linear(run, add_copper_plate)
+
+
+def dc(run: Run) -> None:
+    _commit_linear(run, add_dc_network)
+
+
+def bonmin(run: Run) -> None:
+    """Branch and bound on the whole AC problem. The closing dispatch gives its commitment prices."""
+    with run.stage("branch and bound") as stage:
+        problem = ac_problem(run.case, run.options.constraints)
+        solution = problem.model.solve("bonmin", time_limit=_search_time(run))
+        stage.cost = solution.objective if solution.has_point else None
+    if solution.status != "optimal":
+        run.messages.append(f"Bonmin ended as {solution.status!r}.")
+    if solution.has_point:
+        dispatch_commitment(run, solution.value(problem.x.on) > 0.5)
+
+
+def _commit_linear(run: Run, add_network: Callable[[Model, Case, Expression], None]) -> None:
+    """Commit by a MILP, then see what the AC network makes of that commitment."""
+    with run.stage("milp") as stage:
+        problem = linear_problem(run.case, add_network, _TANGENTS)
+        solution = problem.model.solve("highs", gap=1e-4, time_limit=_search_time(run))
+        stage.iterations = solution.iterations
+        if solution.has_point:
+            on, p = solution.value(problem.x.on) > 0.5, solution.value(problem.x.p)
+            stage.cost = solution.objective + tangent_shortfall(run.case.units, on, p, _TANGENTS)
+    if solution.status != "optimal":
+        run.messages.append(f"The MILP ended as {solution.status!r}.")
+    if solution.has_point:
+        dispatch_commitment(run, on)
+
+
+def _search_time(run: Run) -> float:
+    return _SEARCH_SECONDS if np.isinf(left := run.time_left()) else _SEARCH_SHARE * left

@@ -1,0 +1,154 @@
+"""Elastic optimal power flows of short stretches of periods, solved side by side."""
+
+import signal
+import time
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from casuc.formulation.ac import add_ac_network, add_cone_network
+from casuc.formulation.problems import Problem, elastic_problem
+from casuc.formulation.series import Series
+from casuc.formulation.skeleton import output_span
+from casuc.methods.run import OutOfTime, Run
+from casuc.system import Array, Case, Schedule
+
+_WORTH_A_PROCESS = 1500  # buses x periods, below which starting workers takes longer than the work
+_NO_SLACK = 2e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A stretch of periods, with bounds on its commitment and output. A fixed commitment has equal bounds."""
+
+    first: int
+    series: Series
+    on: tuple[Array, Array]
+    p_most: Array
+    penalty: float
+    convex: bool = False  # on the second-order-cone relaxation of the network
+    guess: Schedule | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The solution of a task. Prices are per p.u., and injections include the slack."""
+
+    first: int
+    status: str
+    iterations: int
+    cost: float  # of running the units, with the penalties
+    shortfall: Array  # per period: all slack, and any violation that the solver left
+    on: Array
+    p: Array
+    price: Array  # bus x period, complex: active + j reactive
+    injection: Array
+    schedule: Schedule | None
+
+    @property
+    def periods(self) -> range:
+        return range(self.first, self.first + len(self.shortfall))
+
+    @property
+    def is_short(self) -> bool:
+        return not self.shortfall.max() <= _NO_SLACK
+
+
+class BlockSolver:
+    """Each task is solved from its own data alone, so the results are the same for any number of processes."""
+
+    def __init__(self, run: Run, solver: str) -> None:
+        case, self._run, self._solver = run.case, run, solver
+        self._grid = _Grid(uuid.uuid4(), case.window(0, 1), output_span(case.units))
+        self._in_process = run.options.threads == 1 or case.load_p.size < _WORTH_A_PROCESS or case.n_periods == 1
+        self.iterations = 0
+
+    def solve(self, tasks: Sequence[Task]) -> list[Block | None]:
+        """None stands for a task on which the solver found no point."""
+        deadline = time.time() + self._run.time_left()
+        jobs = [(self._grid, task, self._solver, deadline) for task in tasks]
+        blocks = [_solve(*job) for job in jobs] if self._in_process else self._in_workers(jobs)
+        if time.time() > deadline:
+            raise OutOfTime
+        self.iterations += sum(block.iterations for block in blocks if block)
+        return blocks
+
+    def _in_workers(self, jobs: list[tuple["_Grid", Task, str, float]]) -> list[Block | None]:
+        import loky
+
+        # Ctrl-C reaches the workers too; only this process may act on it.
+        ignore_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+        count = self._run.options.threads or min(loky.cpu_count(), self._run.case.n_periods)
+        pool = loky.get_reusable_executor(count, timeout=30, env={"OPENBLAS_NUM_THREADS": "1"}, **ignore_ctrl_c)
+        try:
+            longest_first = sorted(range(len(jobs)), key=lambda i: -jobs[i][1].p_most.size)
+            futures = {i: pool.submit(_solve, *jobs[i]) for i in longest_first}
+            return [futures[i].result(min(self._run.time_left(), 1e6)) for i in range(len(jobs))]
+        except (KeyboardInterrupt, OutOfTime, TimeoutError) as stop:
+            pool.shutdown(wait=False, kill_workers=True)
+            raise OutOfTime if isinstance(stop, TimeoutError) else stop from None
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """What the tasks of one case share. Copies sent to a worker are equal, so that they find its cached models."""
+
+    key: uuid.UUID
+    case: Case
+    span: Array
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Grid) and other.key == self.key
+
+
+@lru_cache(maxsize=3)
+def _problem(grid: _Grid, length: int, convex: bool) -> Problem:
+    case, unknown = grid.case, np.full(len(grid.span), np.nan)
+    p_min, p_max, load = (np.repeat(a, length, axis=1) for a in (case.units.p_min, case.units.p_max, case.load_p))
+    units = replace(case.units, p_min=p_min, p_max=p_max, initial_periods=unknown, initial_p=unknown)
+    case = replace(case, units=units, load_p=load, load_q=load, reserve=dict.fromkeys(case.reserve, np.zeros(length)))
+    problem = elastic_problem(case, grid.span, add_cone_network if convex else add_ac_network)
+    problem.model.relax()
+    return problem
+
+
+def _solve(grid: _Grid, task: Task, solver: str, deadline: float) -> Block | None:
+    if time.time() > deadline:
+        return None
+    problem = _problem(grid, task.p_most.shape[1], task.convex)
+    model, x, (must_on, may_on) = problem.model, problem.x, task.on
+    problem.series.assign(task.series)
+    model["penalty"].value = task.penalty
+    problem.fix_commitment(may_on)
+    model.fix(x.on, np.nan, where=must_on != may_on)
+    x.p.upper, x.reserve.upper = task.p_most, np.where(may_on & grid.case.units.thermal[:, None], np.inf, 0)
+    if task.guess:
+        problem.start_at(task.guess)
+    elif not task.convex:
+        problem.start_flat(may_on, task.series.p_min)
+    options = {"penalty": 2 * task.penalty} if solver == "pslp" else {}
+    solution = model.solve(solver, time_limit=deadline - time.time(), **options)
+    if not solution.has_point or not solution.has_duals or not np.isfinite(solution.objective):
+        return None
+    slack, at_buses = solution.value("slack"), grid.case.network.at_buses(grid.case.units.bus)
+    p, q = solution.value(x.p), solution.value("q")
+    shortfall = slack.clip(min=0).max(axis=(0, 1)) + solution.value("missing_reserve").max(axis=0)
+    net_p, net_q = at_buses @ p - task.series.load_p, at_buses @ q - task.series.load_q
+    return Block(
+        first=task.first,
+        status=solution.status,
+        iterations=solution.iterations,
+        cost=solution.objective,
+        shortfall=shortfall + (0 if solution.feasible else solution.violations()[0].amount),
+        on=solution.value(x.on),
+        p=p,
+        price=solution.dual("p_balance") + 1j * solution.dual("q_balance"),
+        injection=net_p + slack[0] - slack[1] + 1j * (net_q + slack[2] - slack[3]),
+        schedule=None if task.convex else problem.schedule(solution),
+    )

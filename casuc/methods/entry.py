@@ -1,0 +1,72 @@
+"""`solve` and `dispatch`: what every method has in common."""
+
+from collections.abc import Callable
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from casuc import io
+from casuc.check import prove_infeasible
+from casuc.io import Result
+from casuc.methods.auto import auto
+from casuc.methods.baselines import bonmin, copper_plate, dc
+from casuc.methods.bound import prove_bound
+from casuc.methods.options import Options
+from casuc.methods.pump import pump
+from casuc.methods.relax_round import as_commitment, dispatch_commitment, relax_round, relaxation_only
+from casuc.methods.run import OutOfTime, Run
+from casuc.system import Case, InputError
+
+_METHODS: dict[str, Callable[[Run], Any]] = {
+    "auto": auto,
+    "relax-round": relax_round,
+    "pump": pump,
+    "relaxation": relaxation_only,
+    "copper-plate": copper_plate,
+    "dc": dc,
+    "bonmin": bonmin,
+}
+
+
+def solve(case: Case | str | PathLike[str], method: str | None = None, **options: Any) -> Result:
+    """Commit and dispatch the units of a case. `Options` lists the keywords.
+
+    Bad input raises `InputError`; a failed solve returns a result whose `messages` say why. At the time limit, and
+    on Ctrl-C, the result holds the best checked schedule so far.
+    """
+    if method == "dispatch":
+        raise InputError("to dispatch a given commitment, call dispatch rather than solve")
+    checked = Options.checked(method=method, **options)
+    return _carry_out(Run(io.load_case(case), checked), _METHODS[checked.method])
+
+
+def dispatch(case: Case | str | PathLike[str], commitment: Any = None, **options: Any) -> Result:
+    """The cheapest AC dispatch of a commitment: a unit x period array, a result, or a file. By default all are on."""
+    run = Run(io.load_case(case), Options.checked(method="dispatch", **options))
+    if commitment is None:
+        commitment = np.ones(run.case.units.p_max.shape)
+    elif isinstance(commitment, str | PathLike):
+        commitment = io.read_commitment(commitment, run.case)
+    elif isinstance(commitment, Result):
+        if not commitment.schedule or commitment.schedule.unit_names != run.case.units.names:
+            raise InputError("the result holds no schedule for the units of this case")
+        commitment = commitment.schedule.on
+    on = as_commitment(run, commitment, "the commitment")
+    return _carry_out(run, lambda run: dispatch_commitment(run, on))
+
+
+def _carry_out(run: Run, method: Callable[[Run], Any]) -> Result:
+    io.check_model_size(run.case.network.n_buses, run.case.n_periods)
+    if proofs := prove_infeasible(run.case):
+        return run.result(proofs)
+    try:
+        method(run)
+        if run.options.bound:
+            prove_bound(run)
+    except OutOfTime:
+        run.messages.append(f"Stopped at the time limit of {run.options.time_limit:g} s.")
+    except KeyboardInterrupt:
+        run.interrupted = True
+        run.messages.append(f"Interrupted after {run.seconds:.1f} s.")
+    return run.result([])

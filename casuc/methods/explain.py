@@ -1,0 +1,38 @@
+"""Why a schedule is not feasible, in the user's own names and numbers."""
+
+import numpy as np
+
+from casuc.check import branch_loading
+from casuc.system import Case, Schedule, Verdict
+
+_PERIODS_SHOWN, _ITEMS_SHOWN = 6, 4
+
+
+def explain(case: Case, schedule: Schedule, verdict: Verdict) -> list[str]:
+    """A sentence for each of the worst periods: what is broken there, and which network limits stand in the way."""
+    periods = list(dict.fromkeys(v.period for v in sorted(verdict.violations, key=lambda v: -v.amount)))
+    sentences = []
+    for period in sorted(periods[:_PERIODS_SHOWN]):
+        broken = [violation for violation in verdict.violations if violation.period == period]
+        parts = [_few([f"{violation.where}: {violation.detail}" for violation in broken], "; ")]
+        if any(violation.family.endswith("balance") for violation in broken):
+            parts += _binding_limits(case, schedule.window(period - 1, period))
+        sentences.append(f"Period {period}, {'. '.join(parts)}.")
+    if others := sorted(periods[_PERIODS_SHOWN:]):
+        sentences.append(f"Smaller violations remain in periods {_few(list(map(str, others)), ', ')}.")
+    return sentences
+
+
+def _binding_limits(case: Case, period: Schedule) -> list[str]:
+    network = case.network
+    full = np.flatnonzero(branch_loading(case.window(0, 1), period)[:, 0] > 1 - 1e-4)
+    limits = {
+        "Branches at their limit": [network.branch_names[branch] for branch in full],
+        "Buses at their lowest voltage": list(map(str, network.bus_numbers[period.vm[:, 0] < network.v_min + 1e-5])),
+    }
+    return [f"{title}: {_few(names, ', ')}" for title, names in limits.items() if names]
+
+
+def _few(items: list[str], separator: str) -> str:
+    more = len(items) - _ITEMS_SHOWN
+    return separator.join(items[:_ITEMS_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -1,0 +1,127 @@
+"""The record of one solve: its clock, its stages, and the best schedule so far."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import casadi
+import numpy as np
+import scipy
+
+from casuc.check import check_schedule
+from casuc.io import Result, Stage
+from casuc.methods.explain import explain
+from casuc.methods.options import Options, Progress
+from casuc.system import Array, Case, Schedule, Verdict
+from casuc.version import __version__
+
+log = logging.getLogger(__name__)
+
+
+class OutOfTime(Exception):
+    """Ends a method from wherever it is. `solve` catches it and returns the best schedule so far."""
+
+
+@dataclass
+class Figures:
+    """What a stage reports about itself."""
+
+    iterations: int = 0
+    ac_violation: float | None = None
+    cost: float | None = None
+
+    def describe(self, verdict: Verdict) -> None:
+        self.ac_violation, self.cost = verdict.ac_violation, verdict.cost
+
+
+class Run:
+    """A method offers schedules to its run, which has the checker judge them and keeps the best."""
+
+    def __init__(self, case: Case, options: Options) -> None:
+        self.case, self.options = case, options
+        self.schedule: Schedule | None = None
+        self.verdict: Verdict | None = None
+        self.relaxed: Schedule | None = None
+        self.scores: Array | None = None
+        self.lower_bound: float | None = None
+        self.interrupted = False
+        self.stages: list[Stage] = []
+        self.history: dict[str, list[dict[str, float]]] = {}
+        self.messages: list[str] = []
+        self.started, self._stage = time.monotonic(), ""
+        self.deadline = self.started + (options.time_limit or np.inf)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def best_cost(self) -> float:
+        """Infinite until a schedule is feasible."""
+        return self.verdict.cost if self.verdict and self.verdict.feasible else np.inf
+
+    def time_left(self) -> float:
+        """Seconds until the time limit; past it, raises `OutOfTime`."""
+        if (left := self.deadline - time.monotonic()) <= 0:
+            raise OutOfTime
+        return left
+
+    def solver_options(self, penalty: float) -> dict[str, Any]:
+        return {"time_limit": self.time_left()} | ({"penalty": penalty} if self.options.solver == "pslp" else {})
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[Figures]:
+        started, figures, self._stage = time.monotonic(), Figures(), name
+        self._report()
+        try:
+            yield figures
+        finally:
+            self.stages.append(Stage(name, time.monotonic() - started, **vars(figures)))
+            log.info("%s", self.stages[-1])
+
+    def offer(self, schedule: Schedule) -> Verdict:
+        """Keep the schedule if it is the cheapest feasible one, or else the closest to feasible."""
+        verdict = check_schedule(self.case, schedule)
+        if self.verdict is None or _rank(verdict) < _rank(self.verdict):
+            self.schedule, self.verdict = schedule, verdict
+            if verdict.feasible:
+                self.history.setdefault("incumbents", []).append({"seconds": self.seconds, "cost": verdict.cost})
+                self._report()
+        return verdict
+
+    def result(self, proofs: list[str]) -> Result:
+        is_feasible = np.isfinite(self.best_cost)
+        reasons = explain(self.case, self.schedule, self.verdict) if self.schedule and self.verdict else []
+        libraries = {library.__name__: library.__version__ for library in (casadi, np, scipy)}
+        return Result(
+            status="feasible" if is_feasible else "infeasible" if proofs else "not_found",
+            cost=self.verdict.cost if self.verdict else None,
+            schedule=self.schedule,
+            verdict=self.verdict,
+            lower_bound=self.lower_bound,
+            relaxed=self.relaxed,
+            scores=self.scores,
+            case_name=self.case.name,
+            method=self.options.method,
+            options=self.options.record(),
+            seconds=self.seconds,
+            stages=tuple(self.stages),
+            history=self.history,
+            messages=(*proofs, *self.messages, *reasons),
+            versions={"casuc": __version__, "python": sys.version.split()[0]} | libraries,
+            interrupted=self.interrupted,
+        )
+
+    def _report(self) -> None:
+        if self.options.progress:
+            self.options.progress(
+                Progress(self._stage, self.seconds, self.best_cost if self.best_cost < np.inf else None)
+            )
+
+
+def _rank(verdict: Verdict) -> tuple[bool, float]:
+    return (False, verdict.cost) if verdict.feasible else (True, np.nan_to_num(sum(verdict.worst.values()), nan=np.inf))
