@@ -1,0 +1,166 @@
+"""One function per command. Each loads the heavy layers that it needs and no others, since they take seconds."""
+
+import os
+import shutil
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from casuc import io
+from casuc.check import check_schedule, planner_tables, prove_infeasible
+from casuc.cli.flags import given_options
+from casuc.cli.outputs import check_folder, check_outputs
+from casuc.cli.progress import ProgressLine
+from casuc.cli.streams import say, tell
+from casuc.cli.summary import case_summary, check_summary, result_summary
+from casuc.system import Case, InputError, Schedule
+
+_DONE, _NO_SCHEDULE = 0, 1
+
+
+def solve(args: Namespace) -> int:
+    from casuc import methods
+
+    if args.window is None and args.lookahead is not None:
+        raise InputError("--lookahead needs --window")
+    check_outputs(args.case, out=args.out, tables=args.tables)
+    case = io.load_case(args.case)
+    if args.window is not None:
+        return _solve_rolling(args, case)
+    with ProgressLine() as line:
+        result = methods.solve(case, progress=line.solving, **given_options(args))
+    return _deliver(args, case, result)
+
+
+def dispatch(args: Namespace) -> int:
+    from casuc import methods
+
+    check_outputs(args.case, args.commitment, out=args.out, tables=args.tables)
+    case = io.load_case(args.case)
+    with ProgressLine() as line:
+        result = methods.dispatch(case, args.commitment, progress=line.solving, **given_options(args))
+    return _deliver(args, case, result)
+
+
+def check(args: Namespace) -> int:
+    check_outputs(args.case, args.result, tables=args.tables)
+    case = io.load_case(args.case)
+    result = io.load_result(args.result, case)
+    if result.schedule is None:
+        say("\n".join([f"{args.result} holds no schedule; its status is {result.status}.", *result.messages]))
+        return _NO_SCHEDULE
+    verdict = check_schedule(case, result.schedule)
+    say(check_summary(case, result, result.schedule, verdict))
+    _write_tables(args.tables, case, result.schedule, verdict.feasible)
+    return _DONE if verdict.feasible else _NO_SCHEDULE
+
+
+def info(args: Namespace) -> int:
+    case = io.load_case(args.case)
+    say(case_summary(case))
+    for proof in prove_infeasible(case):
+        tell(f"warning: no schedule exists. {proof}")
+    return _DONE
+
+
+def new(args: Namespace) -> int:
+    check_folder(args.folder)
+    return _announce_case(args.folder, io.new_case(args.network, args.folder))
+
+
+def import_pglib_uc(args: Namespace) -> int:
+    check_folder(args.folder)
+    return _announce_case(args.folder, io.import_pglib_uc(args.day, args.folder, args.network))
+
+
+def report(args: Namespace) -> int:
+    check_outputs(args.case, args.result, out=args.out)
+    case = io.load_case(args.case)
+    result = io.load_result(args.result, case)
+    from casuc.plots import write_report
+
+    write_report(case, result, args.out)
+    tell(f"Wrote {args.out}")
+    return _DONE
+
+
+def compare(args: Namespace) -> int:
+    from casuc import studies
+
+    baselines = args.baseline and [name for name in args.baseline if name != "none"]
+    lists = {"rescales": args.rescale, "roundings": args.rounding, "solvers": args.solver, "baselines": baselines}
+    say(str(_study(args, studies.compare, args.case, time_limit=args.time_limit, **lists)))
+    return _DONE
+
+
+def reproduce(args: Namespace) -> int:
+    from casuc import studies
+
+    tables = _study(args, studies.reproduce, args.case, quick=args.quick, solver=args.solver)
+    say("\n\n".join(f"{name}\n{table}" for name, table in tables.items()))
+    return _DONE
+
+
+def sweep(args: Namespace) -> int:
+    from casuc import studies
+
+    say(repr(_study(args, studies.sweep, args.study)))
+    return _DONE
+
+
+def _solve_rolling(args: Namespace, case: Case) -> int:
+    from casuc.studies import solve_rolling
+
+    is_file = args.out and (os.path.isfile(args.out) or not os.path.exists(args.out))
+    checkpoint = Path(f"{args.out}.windows") if is_file else None
+    with ProgressLine() as line:
+        options = given_options(args) | {"checkpoint": checkpoint, "progress": line.solving}
+        result = solve_rolling(case, args.window, args.lookahead or 0, **options)
+    code = _deliver(args, case, result)
+    if checkpoint and result.feasible and not result.interrupted:
+        shutil.rmtree(checkpoint, ignore_errors=True)
+    elif checkpoint and checkpoint.exists():
+        tell(f"Finished windows are kept in {checkpoint}; the same command goes on from there.")
+    return code
+
+
+def _deliver(args: Namespace, case: Case, result: io.Result) -> int:
+    try:
+        if args.out:
+            result.save(args.out)
+    finally:  # a full disk must not cost the user the answer too
+        say(result_summary(case, result))
+    if args.out:
+        tell(f"Wrote {args.out}")
+    _write_tables(args.tables, case, result.schedule, result.feasible)
+    return _DONE if result.feasible else _NO_SCHEDULE
+
+
+def _write_tables(folder: str | None, case: Case, schedule: Schedule | None, is_feasible: bool) -> None:
+    if folder and schedule:
+        for name, table in planner_tables(case, schedule).items():
+            io.write_table(table, Path(folder, f"{name}.csv"))
+        tell(f"Wrote tables to {folder}{'' if is_feasible else ', for a schedule that is not feasible'}")
+    elif folder:
+        tell(f"warning: there is no schedule, so nothing was written to {folder}")
+
+
+def _announce_case(folder: str, notes: list[str]) -> int:
+    say("\n".join([f"Wrote the case folder {folder}.", *(f"- {note}" for note in notes)]))
+    return _DONE
+
+
+def _study(args: Namespace, study: Callable[..., Any], subject: str, **keywords: Any) -> Any:
+    check_folder(args.out)
+    with ProgressLine() as line:
+        outcome = study(
+            subject, args.out, scheduler=args.scheduler, workers=args.workers, progress=line.counting, **keywords
+        )
+    tell(f"Wrote {args.out}")
+    return outcome
+
+
+COMMANDS: dict[str, Callable[[Namespace], int]] = {"import": import_pglib_uc} | {
+    command.__name__: command for command in (solve, dispatch, check, info, new, report, compare, reproduce, sweep)
+}

@@ -1,0 +1,65 @@
+"""Refuse an output before the work starts, if it cannot be written or would destroy an input."""
+
+import os
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from casuc.system import InputError
+
+TABLES = ("units", "buses", "branches", "periods", "costs")
+_NETWORKS = ("network.m", "network.mat")
+_CASE_FILES = (*_NETWORKS, "units.csv", "periods.csv", "case.toml")
+
+
+def check_outputs(*inputs: str | None, out: str | None = None, tables: str | None = None) -> None:
+    """`out` is a file, and `tables` the folder for the planner's tables."""
+    sources = [source for source in inputs if source]
+    if out is not None:
+        _check_file(out, sources)
+    if tables is not None:
+        check_folder(tables)
+        files = [os.path.join(tables, f"{name}.csv") for name in TABLES]
+        for file in files:
+            _check_file(file, sources)
+        if out is not None and os.path.realpath(out) in map(os.path.realpath, [tables, *files]):
+            raise InputError(f"{out}: --tables writes there too; choose another name")
+
+
+def check_folder(folder: str) -> None:
+    if not folder:
+        raise InputError("the name of the output folder is empty")
+    _check_creatable(Path(folder), shown=folder)
+
+
+def _check_file(file: str, sources: list[str]) -> None:
+    if not os.path.basename(file) or os.path.isdir(file):
+        raise InputError(f"{file or repr(file)}: expected the name of a file to write, not a folder")
+    target = Path(os.path.realpath(file))
+    if _is_part_of_a_case(Path(file)) or _is_part_of_a_case(target):
+        raise InputError(f"{file}: this would overwrite or change the case in that folder; write somewhere else")
+    if os.path.exists(file):
+        if any(os.path.exists(source) and os.path.samefile(source, file) for source in sources):
+            raise InputError(f"{file}: this would overwrite an input of the command; write somewhere else")
+        if not os.access(file, os.W_OK):
+            raise InputError(f"{file}: cannot write it: permission denied")
+        if not os.path.isfile(file):
+            return  # a device or a pipe
+    _check_creatable(target if not target.is_file() else target.parent, shown=file)
+
+
+def _is_part_of_a_case(file: Path) -> bool:
+    """The tables of a result and of a case share two names, and a case's files count in any letter case."""
+    if file.name.lower() not in _CASE_FILES or not os.path.isdir(file.parent):
+        return False
+    return any(name.lower() in _NETWORKS for name in os.listdir(file.parent))
+
+
+def _check_creatable(path: Path, shown: str) -> None:
+    """Try the nearest folder that exists: permissions do not tell about a read-only disk."""
+    try:
+        nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{shown}: cannot write there: {nearest} is a file, not a folder")
+        TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(f"{shown}: cannot write there: {(error.strerror or str(error)).lower()}") from None

@@ -1,0 +1,74 @@
+"""Standard output and standard error, whatever their encoding and whether or not anyone still reads them."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+_ERASE_LINE = "\r\x1b[K"
+
+
+def say(text: str) -> None:
+    """A result, on standard output."""
+    _write(sys.stdout, f"{text}\n")
+
+
+def tell(text: str) -> None:
+    """Progress, a warning or an error, on standard error."""
+    _write(sys.stderr, f"{_ERASE_LINE if is_live() else ''}{text}\n")
+
+
+def redraw(text: str) -> None:
+    """Replace the terminal's last line."""
+    _write(sys.stderr, _ERASE_LINE + text[: width(sys.stderr) - 1])
+
+
+def is_live() -> bool:
+    """Standard error is a terminal that can redraw a line."""
+    return bool(sys.stderr) and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def width(stream: TextIO) -> int:
+    """The columns of a terminal, or 100 for a file or a pipe."""
+    try:
+        return os.get_terminal_size(stream.fileno()).columns or 100
+    except (AttributeError, OSError):
+        return 100
+
+
+def can_say(text: str) -> bool:
+    return _encodable(text, sys.stdout) == text
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    handler, log = _Warnings(logging.WARNING), logging.getLogger("casuc")
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(f"warning: {record.getMessage()}")
+
+
+def _encodable(text: str, stream: TextIO | None) -> str:
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return text.encode(encoding, "replace").decode(encoding)
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(_encodable(text, stream))
+        stream.flush()
+    except BrokenPipeError:
+        # The reader has left, as `head` does. The command goes on, since it may have files to write.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())

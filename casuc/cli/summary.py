@@ -1,0 +1,107 @@
+"""Results, verdicts and cases, as text for standard output."""
+
+import sys
+from collections import Counter
+from math import isclose
+
+import numpy as np
+
+from casuc.cli.chart import ASCII, BLOCKS, on_off_chart
+from casuc.cli.streams import can_say, width
+from casuc.io import Result
+from casuc.system import SYSTEM, TOLERANCE, Case, Schedule, Verdict
+
+_STATUSES = {"feasible": "feasible", "not_found": "no feasible schedule found", "infeasible": "proven infeasible"}
+
+
+def result_summary(case: Case, result: Result) -> str:
+    """Only a feasible schedule shows a cost: that of a failed attempt would pass for an answer."""
+    status, solver = _STATUSES[result.status], result.options.get("solver")
+    how = ", ".join(filter(None, [result.method, solver, f"{result.seconds:.1f} s"]))
+    headline = f"{case.name}: {status} ({how})"
+    schedule, verdict = result.schedule, result.verdict
+    if not (result.feasible and schedule and verdict):
+        attempt = [f"The closest attempt is {_verdict(verdict)}."] if verdict else []
+        return _paragraphs([f"{case.name}: {status} ({result.status}; {how})"], [*attempt, *result.messages])
+    facts = _facts(case, schedule, verdict)
+    if result.gap is not None:
+        facts["gap"] = f"{result.gap:.2%}  (no schedule costs less than {result.lower_bound:,.2f})"
+    return _paragraphs([headline], _aligned(facts), _chart(case, schedule), list(result.messages))
+
+
+def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verdict) -> str:
+    """What the checker finds, and where the file says something else."""
+    doubts = []
+    if claimed.feasible != verdict.feasible:
+        doubts.append(f"The file's status, {claimed.status}, is wrong.")
+    if claimed.cost is not None and not isclose(claimed.cost, verdict.cost, rel_tol=1e-6, abs_tol=0.01):
+        doubts.append(f"The file's cost, {claimed.cost:,.2f}, is wrong: its schedule costs {verdict.cost:,.2f}.")
+    if verdict.feasible:
+        return _paragraphs([f"{case.name}: feasible"], _aligned(_facts(case, schedule, verdict)), doubts)
+    violations = []
+    for family in (family for family, amount in verdict.worst.items() if not amount <= TOLERANCE):
+        named = [f"  {violation}" for violation in verdict.violations if violation.family == family]
+        violations += [f"{family}, largest first:", *named] if named else [f"{family}: cannot be evaluated"]
+    return _paragraphs([f"{case.name}: not feasible", f"The schedule is {_verdict(verdict)}."], violations, doubts)
+
+
+def case_summary(case: Case) -> str:
+    network, base = case.network, case.base_mva
+    load, capacity = case.load_p.sum(axis=0) * base, case.units.p_max.sum(axis=0) * base
+    rated = np.isfinite(network.rating).sum()
+    facts = {
+        "units": ", ".join(f"{count} {kind}" for kind, count in Counter(case.units.kind.tolist()).items()),
+        "load": f"{_span(load)} MW, with the peak in period {load.argmax() + 1}",
+        "capacity": f"{_span(capacity)} MW",
+        "reserve": "; ".join(
+            f"{_span(need * base)} MW{'' if region == SYSTEM else f' in {region}'}"
+            for region, need in case.reserve.items()
+        ),
+        "limits": f"on the {network.line_limit} of {rated} of {network.n_branches} branches",
+        "islands": str(network.island.max() + 1),
+    }
+    return _paragraphs([repr(case)], _aligned(facts), [repr(case.unit_table())])
+
+
+def _facts(case: Case, schedule: Schedule, verdict: Verdict) -> dict[str, str]:
+    costs, mwh = verdict.costs, case.base_mva * case.step_hours
+    parts = {
+        "cost": costs.total,
+        "  production": costs.production,
+        "  no-load": costs.no_load,
+        "  start-up": costs.startup,
+        "  shut-down": costs.shutdown,
+    }
+    digits = max(len(f"{amount:z,.2f}") for amount in parts.values())
+    load, generation = case.load_p.sum() * mwh, schedule.p.sum() * mwh
+    share = f"  ({(generation - load) / load:z.2%} of the load)" if load > 0 else ""
+    return {name: f"{amount:z{digits},.2f}" for name, amount in parts.items()} | {
+        "verdict": f"{_verdict(verdict)}  (largest violation {max(verdict.worst.values()):.0e} p.u.)",
+        "losses": f"{generation - load:z,.1f} MWh{share}",
+    }
+
+
+def _verdict(verdict: Verdict) -> str:
+    uc, ac = ("" if holds else "not " for holds in (verdict.uc_feasible, verdict.ac_feasible))
+    text = f"{uc}UC-feasible and {ac}AC-feasible"
+    # Reserve and the limits of single units and buses count as neither.
+    return text if verdict.feasible or uc or ac else f"{text}, but breaks other limits"
+
+
+def _chart(case: Case, schedule: Schedule) -> list[str]:
+    thermal = np.flatnonzero(case.units.thermal)
+    names, marks = [case.units.names[unit] for unit in thermal], BLOCKS if can_say(BLOCKS) else ASCII
+    return on_off_chart(names, schedule.on[thermal] > 0.5, width(sys.stdout), marks)
+
+
+def _span(values: np.ndarray) -> str:
+    return " to ".join(dict.fromkeys(f"{value:z,.1f}" for value in (values.min(), values.max())))
+
+
+def _aligned(facts: dict[str, str]) -> list[str]:
+    margin = max(map(len, facts)) + 2
+    return [name.ljust(margin) + fact for name, fact in facts.items()]
+
+
+def _paragraphs(*paragraphs: list[str]) -> str:
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
