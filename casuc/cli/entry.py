@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from casuc.cli.parser import build_parser
-from casuc.cli.streams import tell, warnings_shown
+from casuc.cli.streams import flush, tell, warnings_shown
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -19,6 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings_shown():
             return _run(arguments)
     except SystemExit as stop:  # argparse has printed help, or what is wrong with the usage
+        flush()
         return int(stop.code or 0)
     except KeyboardInterrupt:
         return _INTERRUPTED

@@ -25,6 +25,12 @@ def redraw(text: str) -> None:
     _write(sys.stderr, _ERASE_LINE + text[: width(sys.stderr) - 1])
 
 
+def flush() -> None:
+    """Send on what others have written, which would otherwise meet a closed pipe noisily at exit."""
+    _write(sys.stdout, "")
+    _write(sys.stderr, "")
+
+
 def is_live() -> bool:
     """Standard error is a terminal that can redraw a line."""
     return bool(sys.stderr) and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"

@@ -1,0 +1,32 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def closed_pipe():
+    reader, writer = os.pipe()
+    os.close(reader)
+    yield writer
+    os.close(writer)
+
+
+@pytest.mark.parametrize("line", ["info six_bus", "--help"])
+def test_a_closed_pipe_is_quiet(spawn, closed_pipe, line):
+    process = spawn(*line.split(), stdout=closed_pipe, env=os.environ | {"PYTHONUNBUFFERED": ""})
+    assert (process.communicate()[1], process.returncode) == ("", 0)
+
+
+def test_a_solve_that_nobody_watches_is_still_saved(spawn, closed_pipe, case_folder):
+    process = spawn("solve", case_folder([175, 170]), "--out", "r.json", stdout=closed_pipe, stderr=closed_pipe)
+    assert process.wait() == 0
+    assert json.loads(Path("r.json").read_text())["status"] == "feasible"
+
+
+def test_an_ascii_terminal_gets_an_ascii_chart_and_names_stay_text(spawn, case_folder):
+    folder = case_folder([175, 170], name=["Süd 1", "[red]", "<b>"])
+    process = spawn("dispatch", folder, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert process.communicate()[0].splitlines()[-3:] == ["S?d 1   ##  1-2", "[red]   ##  1-2", "<b>     ##  1-2"]
+    assert process.returncode == 0
