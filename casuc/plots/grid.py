@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from casuc.check import branch_loading
 from casuc.io import Result
 from casuc.plots import canvas
-from casuc.plots.canvas import BLUE, INK, PALETTE, RED, SKY
+from casuc.plots.canvas import BLUE, GREY, INK, PALETTE, RED, SKY
 from casuc.system import TOLERANCE, Case
 
 _MOST_BRANCHES = 15
 _MOST_PRICE_LINES = 6
+_ALLOWED: dict[str, Any] = {"fill": True, "facecolor": "#f0f1f3", "edgecolor": GREY, "linewidth": 0.8, "zorder": 0}
 
 
 def voltages(case: Case, result: Result, ax: Axes | None = None) -> Axes:
@@ -25,9 +26,9 @@ def voltages(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     handles: list[Any] = [
         ax.vlines(place, low, high, color=SKY, linewidth=width, label="Range over the periods"),
         ax.plot(place, vm.mean(axis=1), "o", color=BLUE, markersize=np.clip(width, 1, 5), mew=0, label="Mean")[0],
-        ax.stairs(network.v_max, edges, baseline=None, color=INK, linestyle="--", label="Limits"),
+        ax.stairs(network.v_max, edges, baseline=network.v_min, label="Within limits", **_ALLOWED),
     ]
-    ax.stairs(network.v_min, edges, baseline=None, color=INK, linestyle="--")
+    ax.use_sticky_edges = False
     outside = np.r_[low < network.v_min - TOLERANCE, high > network.v_max + TOLERANCE]
     if outside.any():
         handles += ax.plot(np.r_[place, place][outside], np.r_[low, high][outside], "x", color=RED, label="Violated")

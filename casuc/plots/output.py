@@ -13,7 +13,7 @@ from casuc.system import Array, Case, Indices, Schedule
 
 _OTHERS = {
     "thermal": ("thermal", "#b4b9c1"),
-    "renewable": ("renewable", "#d9e8d2"),
+    "renewable": ("renewables", "#d9e8d2"),
     "condenser": ("condensers", "#5f6670"),
 }
 
@@ -51,7 +51,8 @@ def _bands(case: Case, schedule: Schedule) -> list[_Band]:
     bands = [_Band(canvas.literal(units.names[u]), PALETTE[rank], named[[rank]]) for rank, u in enumerate(named)]
     for kind, (word, colour) in _OTHERS.items():
         if len(members := rest[units.kind[rest] == kind]):
-            bands.append(_Band(f"Other {word} ({len(members)})", colour, members))
+            label = f"Other {word}" if kind in units.kind[named] else word.capitalize()
+            bands.append(_Band(f"{label} ({len(members)})", colour, members))
     return bands
 
 
@@ -66,7 +67,8 @@ def _stack(ax: Axes, case: Case, bands: list[_Band], output: Array, load: Array)
             ax.fill_between(edges, start, end, step="post", color=band.colour, linewidth=0, label=band.label)
             for band, start, end in zip(bands, levels[:-1], levels[1:], strict=True)
         ]
-    handles.append(ax.stairs(load.sum(axis=0) * case.base_mva, edges, baseline=None, color=INK, lw=1.2, label="Load"))
+    width = min(1.2, 150 / case.n_periods)  # over a long horizon, a thick line would black out the plot
+    handles.append(ax.stairs(load.sum(axis=0) * case.base_mva, edges, baseline=None, color=INK, lw=width, label="Load"))
     ax.axhline(0, color=INK, linewidth=0.5)
     canvas.label_periods(ax, case)
     return handles

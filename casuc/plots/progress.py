@@ -19,7 +19,7 @@ _LEGEND_ROWS = 24
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
     """The relaxation's violation, objective and, for PSLP, trust radius by iteration."""
-    iteration, objective, violation, radius = _history(result, "relaxation", "objective", "violation", "radius")
+    iteration, objective, violation, radius = _history(result, "relaxation", "iteration objective violation radius")
     ax = _iteration_panel(ax)
     handles = ax.semilogy(iteration, np.maximum(violation, _SMALLEST_SHOWN), ".-", color=BLUE, label="Violation")
     ax.set_ylabel("Violation (p.u.)")
@@ -36,7 +36,7 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
 
 def pump_history(result: Result, ax: Axes | None = None) -> Axes:
     """The feasibility pump's distance to its rounded target and its weight α, with flips and restarts."""
-    _, distance, alpha, restarts, flips = _history(result, "pump", "distance", "alpha", "restarts", "flips")
+    distance, alpha, restarts, flips = _history(result, "pump", "distance alpha restarts flips")
     ax = _iteration_panel(ax)
     rounds = np.arange(1, len(distance) + 1)  # counted through the restarts
     handles: list[Any] = ax.plot(rounds, distance, ".-", color=BLUE, clip_on=False, label="Distance")
@@ -74,18 +74,18 @@ def cost_against_time(results: Mapping[str, Result], ax: Axes | None = None) -> 
         ax.xaxis.set_major_formatter(_plain_number)
         ax.xaxis.set_minor_formatter(NullFormatter())
     else:
-        ax.set_xlim(left=0)
+        ax.set_xlim(0, 1.05 * last if last > 0 else 1)
     ax.set(xlabel="Time (s)", ylabel="Cost")
     ax.yaxis.set_major_formatter(_plain_number)
     canvas.legend_beside(ax, handles, columns=columns)
     return ax
 
 
-def _history(result: Result, stage: str, *keys: str) -> list[Array]:
-    """The iteration numbers and the series asked for, with NaN for what was not recorded."""
+def _history(result: Result, stage: str, keys: str) -> list[Array]:
+    """The series asked for, with NaN for what was not recorded."""
     if not (steps := result.history.get(stage)):
         raise InputError(f"the result has no history of a {stage} to plot")
-    return [np.array([step.get(key) for step in steps], dtype=float) for key in ("iteration", *keys)]
+    return [np.array([step.get(key) for step in steps], dtype=float) for key in keys.split()]
 
 
 def _iteration_panel(ax: Axes | None) -> Axes:

@@ -19,6 +19,8 @@ from casuc.plots.output import generation
 from casuc.system import TOLERANCE, Case, Schedule
 from casuc.version import __version__
 
+_CAUSES_SHOWN = 3
+
 
 class _Figure(NamedTuple):
     anchor: str
@@ -29,7 +31,8 @@ class _Figure(NamedTuple):
 
 def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
     """Write an HTML page that needs no other file and no network. Its verdict and cost are checked afresh."""
-    checked = _rechecked(case, result)
+    proofs = prove_infeasible(case)
+    checked = _rechecked(case, result, proofs)
     pages = Environment(
         loader=PackageLoader("casuc.plots", "."),
         autoescape=True,
@@ -41,6 +44,7 @@ def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
     page = pages.get_template("report.html").render(
         case=case,
         result=checked,
+        proven=bool(proofs),
         doubts=list(_doubts(result, checked)),
         figures=list(_figures(case, checked)),
         units=list(_unit_rows(case, canvas.final_schedule(case, checked))) if checked.schedule else [],
@@ -50,15 +54,16 @@ def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
     write_atomically(path, page)
 
 
-def _rechecked(case: Case, result: Result) -> Result:
+def _rechecked(case: Case, result: Result, proofs: list[str]) -> Result:
     """The result with the status, cost and verdict that the checker gives it now."""
     verdict = check_schedule(case, result.schedule) if result.schedule else None
     if verdict and verdict.feasible:
-        status, proofs = "feasible", []
+        status = "feasible"
     else:
-        proofs = prove_infeasible(case)
         status = "infeasible" if proofs or result.status == "infeasible" else "not_found"
-    messages = tuple(dict.fromkeys([*proofs, *result.messages]))
+    largest = verdict.violations[:_CAUSES_SHOWN] if verdict else ()
+    untold = [str(v) for v in largest if not any(f"{v.where}: {v.detail}" in message for message in result.messages)]
+    messages = tuple(dict.fromkeys([*proofs, *result.messages, *untold]))
     return replace(result, status=status, verdict=verdict, cost=verdict.cost if verdict else None, messages=messages)
 
 

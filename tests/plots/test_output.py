@@ -21,5 +21,5 @@ def test_a_large_fleet_is_grouped_by_kind(ieee118, made_up):
     axes = plots.generation(ieee118, replace(made_up(ieee118), relaxed=None))
     labels = [text.get_text() for text in axes[0, 0].get_legend().get_texts()]
     assert axes.shape == (2, 1)
-    assert labels[:3] == ["Load", "Other condensers (14)", "Other thermal (47)"]
+    assert labels[:3] == ["Load", "Condensers (14)", "Other thermal (47)"]
     assert extent(axes[0, 0])[1] == pytest.approx(ieee118.units.p_min[:, 0].sum() * 100)

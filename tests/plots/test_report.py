@@ -53,6 +53,10 @@ def test_a_result_without_a_schedule_says_why(six_bus, page):
     assert "<img" not in html
 
 
+def test_a_claim_of_infeasibility_without_a_proof_is_only_quoted(six_bus, page):
+    assert "According to the result" in verdict(page(six_bus, Result("infeasible")))
+
+
 def test_a_schedule_of_nans_is_reported(one_bus, page):
     case, result = one_bus
     nan = np.full((1, 1), np.nan)
