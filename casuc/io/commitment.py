@@ -71,25 +71,37 @@ class _Reader:
         rows = read_rows(self.path, len, MAX_TABLE_CELLS)  # the header is the first row of full width
         sheet = Sheet(str(self.path), rows, self.faults)
         columns = [sheet.column_at(position) for position in range(len(rows.header))]
-        roles = {
-            _ROLES.get(spelling(column.title)): column
-            for column in reversed(columns)
-            if not self._is_unit(column.title)
-        }
-        across, down = any(map(self._is_unit, rows.header)), any(map(self._is_unit, columns[0].cells))
+        others = [column for column in columns if not self._is_unit(column.title)]
+        roles = {_ROLES.get(spelling(column.title)): column for column in reversed(others)}
+        across, down = len(others) < len(columns), any(map(self._is_unit, columns[0].cells))
         if {"unit", "period", "on"} <= roles.keys():
             self._read_tidy(sheet, roles["unit"], roles["period"], roles["on"])
-        elif roles.get("unit") is columns[0] or (down and not across):
-            self._read_unit_rows(sheet, columns[0], columns[1:])
+        elif "unit" in roles or (down and not across):
+            names = roles.get("unit", columns[0])
+            self._read_unit_rows(sheet, names, self._data_columns(sheet, columns, names))
         elif across and ("period" in roles or not down):
-            labels = roles.get("period") or (None if self._is_unit(columns[0].title) else columns[0])
-            self._read_unit_columns(sheet, labels, [c for c in columns if c is not labels and c.title])
+            labels = roles.get("period") or (columns[0] if columns[0] in others else None)
+            self._read_unit_columns(sheet, labels, self._data_columns(sheet, columns, labels))
         else:
             layouts = "'unit' and then the periods, 'period' and then the units, or 'unit,period,on'"
             self.faults.add(sheet.where(), f"cannot tell units from periods; write a header with {layouts}")
             raise self.faults.error()
 
+    def _data_columns(self, sheet: Sheet, columns: list[Column], labels: Column | None) -> list[Column]:
+        """Leave out remarks and totals: columns that name no unit or period and hold something else than on and off."""
+        kept = []
+        for column in columns:
+            named = self._is_unit(column.title) or any(map(str.isdigit, column.title))
+            if column is labels or not column.title:
+                continue
+            if named or all(parse_flag(cell) is not None for cell in column.cells):
+                kept.append(column)
+            else:
+                log.warning("%s: unknown column, ignored", sheet.where(None, column))
+        return kept
+
     def _read_unit_rows(self, sheet: Sheet, names: Column, periods: list[Column]) -> None:
+        periods = sorted(periods, key=lambda column: _rank(column.title))
         self._check_periods([column.title for column in periods], [sheet.where(None, column) for column in periods])
         on = np.column_stack([sheet.flags(column, required=True) for column in periods])
         for row, name in enumerate(names.cells):
@@ -105,8 +117,7 @@ class _Reader:
 
     def _read_tidy(self, sheet: Sheet, names: Column, periods: Column, on: Column) -> None:
         first_rows = _first_rows(periods.cells)
-        numbers = {label: readings(_PERIOD_PREFIX.sub("", label)).get(".", np.inf) for label in first_rows}
-        labels = sorted(first_rows, key=numbers.__getitem__)  # times keep the order of the file
+        labels = sorted(first_rows, key=_rank)
         self._check_periods(labels, [sheet.where(first_rows[label], periods) for label in labels])
         period_of = {label: period for period, label in enumerate(labels)}
         unit_of = {name: self._claim(name, sheet.where(row, names)) for name, row in _first_rows(names.cells).items()}
@@ -149,6 +160,11 @@ class _Reader:
 
     def _is_unit(self, name: str) -> bool:
         return self.index.find(name) is not None
+
+
+def _rank(label: str) -> float:
+    """Numbered periods may come in any order; times keep that of the file."""
+    return readings(_PERIOD_PREFIX.sub("", label)).get(".", np.inf)
 
 
 def _first_rows(cells: Iterable[str]) -> dict[str, int]:

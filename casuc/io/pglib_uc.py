@@ -62,13 +62,14 @@ def import_pglib_uc(day_json: PathLike, folder: PathLike, network: PathLike | No
 
 
 def _one_bus(day: Day, source: str) -> Grid:
-    sizes = [abs(unit.max_mw) for unit in day.generators.values()]
+    names = sorted(day.generators)  # the order of JSON keys means nothing
+    sizes = [abs(day.generators[name].max_mw) for name in names]
     ppc = {
         "baseMVA": 100,
         "bus": [[1, REFERENCE, max(day.load_mw.max(), 1.0), 0, 0, 0, 1, 1, 0, 0, 1, 1.05, 0.95]],
         "gen": [[1, 0, 0, size, -size, 1, 100, 1, size, 0] for size in sizes],
         "branch": [[1, 1, 0, 1, 0, 0, 0, 0, 0, 0, 1, -360, 360]],  # carries nothing; other tools need a branch
-        "gen_name": list(day.generators),
+        "gen_name": names,
     }
     return grid_from(ppc, source)
 

@@ -12,6 +12,7 @@ from casuc.io.files import PathLike
 from casuc.io.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from casuc.io.result import Result, Stage
 from casuc.io.result_writer import FORMAT_VERSION
+from casuc.io.sheet import spelling
 from casuc.system import Array, Case, Costs, Schedule, Verdict, Violation
 
 _STATUSES = ("feasible", "not_found", "infeasible")
@@ -26,17 +27,18 @@ def load_result(path: PathLike, case: Case | None = None) -> Result:
     faults = Faults()
     root = open_result(path, faults)
     root.check_spelling(("format_version", "status", "cost", "lower_bound", "units", "buses"))
-    if root["status"].value not in _STATUSES:
+    status = spelling(str(root["status"].value))
+    if status not in _STATUSES:
         root["status"].expected(f"one of {', '.join(_STATUSES)}")
     base = case.base_mva if case else root["base_mva"].number(_USUAL_BASE_MVA)
     if not 1e-6 <= base <= 1e9:
         root["base_mva"].expected("a positive number, such as 100")
         faults.raise_any()
     schedule, relaxed = _schedule(root, base, case), _schedule(root["relaxed"], base, case)
-    if root["status"].value == "feasible" and not (root["units"].value or root["buses"].value):
+    if status == "feasible" and not (root["units"].value or root["buses"].value):
         root["units"].expected("the schedule of a feasible result")
     result = Result(
-        status=root["status"].value,
+        status=status,
         cost=root["cost"].optional_number(),
         schedule=schedule,
         verdict=_verdict(root),

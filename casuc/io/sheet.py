@@ -81,7 +81,8 @@ class Sheet:
         elif row is not None:
             parts.append(f"row {row + 1}")
         if column is not None and column.position >= 0:
-            parts.append(f"column {column.position + 1} ({quoted(column.title)[1:].removesuffix(chr(39))})")
+            title = quoted(column.title).strip("'")
+            parts.append(f"column {column.position + 1} ({title})")
         return ", ".join(parts)
 
     def refuse_cell(self, column: Column, row: int, problem: str) -> None:
@@ -166,7 +167,7 @@ def _name_columns(sheet: Sheet, layout: Layout) -> None:
             name = layout.aliases[spelling(title)]
             present.add(name)
         if name is None:
-            if match := closest(spelling(stem), known) or _stem_before_target(title, layout):
+            if match := _stem_before_target(title, layout) or closest(spelling(stem), known):
                 sheet.faults.add(where, f"unknown column; did you mean {match + colon + target!r}?")
             elif title or any(column.cells):
                 unknown.append(where)
@@ -182,7 +183,7 @@ def _name_columns(sheet: Sheet, layout: Layout) -> None:
 
 def _stem_before_target(title: str, layout: Layout) -> str | None:
     """`max_mw Wind 1` lacks only its colon."""
-    stem = next((name for name in layout.targeted if spelling(title).startswith(f"{name}_")), None)
+    stem = next((name for name in layout.targeted if title.lower().startswith((f"{name} ", f"{name}_"))), None)
     return stem and f"{stem}:{title[len(stem) :].strip(' _-.')}"
 
 

@@ -20,6 +20,7 @@ from casuc.system import Array, Table
 # Per hour, from 0 at the night's trough to 1 at the evening's peak.
 _DAY_SHAPE = np.interp(np.arange(1, 25), [1, 4, 6, 9, 12, 15, 19, 21, 24], [0.2, 0, 0.1, 0.7, 0.85, 0.8, 1, 0.85, 0.3])
 _TROUGH = 0.85  # of the peak
+_SHARE_OF_CAPACITY = 0.9  # leaves room for losses
 _ASSUMED_PRICE = 30  # per MWh
 
 
@@ -74,12 +75,15 @@ def _completed(grid: Grid) -> tuple[Grid, list[str]]:
 
 
 def _day_of_load(grid: Grid) -> tuple[dict[str, Array], str]:
-    peak = grid["PD"][grid.live_buses].sum()
-    if peak < 1e-3:
+    own, capacity = grid["PD"][grid.live_buses].sum(), grid["PMAX"][grid.live_gens].sum()
+    if min(own, capacity) < 1e-3:
         return {}, "Assumed in periods.csv: the network's own loads in each of 24 hours."
+    # A power flow lets the reference bus exceed its PMAX, so a file made for one may have too little capacity.
+    peak = own if own < capacity else _SHARE_OF_CAPACITY * capacity
     # Stay above the sum of the minimum outputs where possible, so that the night needs no unit to be stopped.
     trough = np.clip(1.02 * grid["PMIN"][grid.live_gens].sum() / peak, _TROUGH, 0.95)
-    steps = 10.0 ** (5 - np.floor(np.log10(peak)))  # six digits, rounded down so that the peak stays the file's at most
+    steps = 10.0 ** (5 - np.floor(np.log10(peak)))  # six digits, rounded down so as not to exceed the peak
     load = np.floor(peak * (1 - (1 - trough) * (1 - _DAY_SHAPE)) * steps) / steps
-    shape = f"from {trough:.0%} of the network's own {peak:,.6g} MW at night to all of it in hour {load.argmax() + 1}"
-    return {"load_mw": load}, f"Assumed in periods.csv: 24 hours of load, {shape}; each bus keeps its share."
+    shape = f"from {load.min():,g} MW at night to {load.max():,g} MW in hour {load.argmax() + 1}"
+    reason = "" if peak == own else f", more than its units' {capacity:,g} MW"
+    return {"load_mw": load}, f"Assumed in periods.csv: 24 hours of load, {shape} (the file has {own:,g} MW{reason})."

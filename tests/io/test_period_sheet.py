@@ -1,0 +1,45 @@
+import pytest
+from numpy.testing import assert_allclose
+
+
+def test_timestamps_must_agree_with_the_step(folder):
+    folder.write("periods.csv", "Timestamp,load_mw\n2030-01-01 00:00,200\n2030-01-01 00:15,210")
+    assert "line 3, column 1 (Timestamp): found '2030-01-01 00:15'; 15 minutes after" in folder.refusal()
+    case = folder.edit("case.toml", "60", "15").load()
+    assert (case.step_hours, case.n_periods) == (0.25, 2)
+
+
+def test_a_bus_column_leaves_other_buses_alone(folder):
+    case = folder.write("periods.csv", "period,load_mw,load_mw:3,load_mw:1,load_mvar:4\n1,128,10,5,-2").load()
+    assert_allclose(case.load_p[:, 0] * 100, [5, 0, 10, 51.2, 51.2, 0])
+    assert_allclose(case.load_q[:, 0] * 100, [0, 0, 2.875, -2, 14.72, 0])
+
+
+def test_columns_of_what_is_out_of_service_are_ignored_aloud(folder, caplog):
+    case = folder.run("mpc.gen(1, GEN_STATUS) = 0;").write("periods.csv", "period,max_mw:G1,max_mw:g3\n1,7,15").load()
+    assert case.units.p_max[:, 0].tolist() == [1, 0.15]
+    assert "max_mw is ignored for unit G1: out of service" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("period,load_mw,reserve_mw\n1,,3", "line 2, column 2 (load_mw): found an empty cell"),
+        ("period,load_mw,reserve_mw\n1,5", "line 2, column 3 (reserve_mw): found an empty cell"),
+        ("period,max_mw:G22\n1,50", "the case has no unit 'G22'; did you mean 'G2'?"),
+        ("period,load_mw:9\n1,50", "the case has no bus '9'"),
+        ("period,reserve_mw:east\n1,50", "the case has no region 'east'"),
+        ("period,max_mw:G1,max_mw:g1\n1,150,160", "repeats an earlier column"),
+        ("period,max_mw:G1\n1,150\n2,50", "line 3, column 2 (max_mw:G1): found '50'; the minimum 100 MW lies above"),
+        ("period,reserve_mw\n1,-1", "cannot be negative"),
+        ("period,load_mw\n1,5\n3,5", "line 3, column 1 (period): found '3'; expected period 2"),
+        ("load_mw\n5", "has no column 'period'"),
+        ("period,load_mw\n", "has no periods"),
+    ],
+)
+def test_periods_that_are_refused(rows, message, folder):
+    assert message in folder.write("periods.csv", rows).refusal()
+
+
+def test_a_total_needs_shares(folder):
+    assert "their QD adds up to 0; use load_mvar:BUS" in folder.run("mpc.bus(:, QD) = 0;").refusal()
