@@ -1,0 +1,122 @@
+"""Read a study file into the runs that it asks for."""
+
+import math
+import os
+from dataclasses import fields
+from difflib import get_close_matches
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from casuc.io import load_case, read_toml
+from casuc.io.files import PathLike
+from casuc.methods import Options
+from casuc.studies.job import Job
+from casuc.studies.rolling import rolling_options
+from casuc.system import Case, InputError
+
+_MAX_RUNS = 100_000
+_SOLVE_OPTIONS = [
+    field.name for field in fields(Options) if field.name not in ("progress", "constraints", "relaxation")
+]
+_NAMES = ["case", "load_scale", "window", "lookahead", *_SOLVE_OPTIONS]
+
+Settings = dict[str, Any]
+
+
+def read_study(path: PathLike) -> list[tuple[Settings, Job]]:
+    """Each run's values on the axes of the grid, and its job. An axis that its method does not read is None."""
+    content = read_toml(path)
+    try:
+        grid, fixed = _grid_and_fixed(content)
+        return _runs(grid, fixed, Path(path).parent)
+    except InputError as error:
+        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+
+
+def _grid_and_fixed(content: Settings) -> tuple[dict[str, list[Any]], Settings]:
+    if strangers := [key for key in content if key not in ("case", "grid", "options")]:
+        raise InputError(f"unknown key {strangers[0]!r}; a study has a case, a table [grid] and a table [options]")
+    grid, fixed = _table(content, "grid"), _table(content, "options")
+    names = [*content.keys() & {"case"}, *grid, *fixed]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{twice[0]} is given twice; keep one")
+    if "case" not in names:
+        raise InputError('names no case; add a line such as case = "six_bus" at the top')
+    if isinstance(content.get("case"), list):
+        grid = {"case": content["case"]} | grid
+    elif "case" in content:
+        fixed = {"case": content["case"]} | fixed
+    if lists := [name for name, value in fixed.items() if isinstance(value, list)]:
+        raise InputError(f"{lists[0]} in [options] must be one value; a list belongs in [grid]")
+    grid = {name: values if isinstance(values, list) else [values] for name, values in grid.items()}
+    if empty := [name for name, values in grid.items() if not values]:
+        raise InputError(f"{empty[0]} is an empty list, which leaves no run; give it a value or remove it")
+    if (count := math.prod(map(len, grid.values()))) > _MAX_RUNS:
+        raise InputError(f"the grid has {count:,} combinations, above the limit of {_MAX_RUNS:,}; split the study")
+    return grid, fixed
+
+
+def _table(content: Settings, title: str) -> Settings:
+    if not isinstance(table := content.get(title, {}), dict):
+        raise InputError(f"{title} must be a table, which begins with the line [{title}]")
+    for name in table:
+        if name not in _NAMES:
+            close = get_close_matches(name, _NAMES, 1)
+            hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(_NAMES)}"
+            raise InputError(f"unknown name {name!r} in [{title}]; {hint}")
+    return table
+
+
+def _runs(grid: dict[str, list[Any]], fixed: Settings, home: Path) -> list[tuple[Settings, Job]]:
+    @cache
+    def case_at(source: str, scale: float) -> Case:
+        if scale != 1:
+            return case_at(source, 1).scaled(scale)
+        # Only a bundled case may be found elsewhere than beside the study file.
+        is_beside = os.path.exists(home / source) or os.path.exists(source) or os.sep in source
+        return load_case(home / source if is_beside else source)
+
+    combinations = [fixed | dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    unread = [_unread(settings) for settings in combinations]
+    idle = set.intersection(*unread)  # these stay in, so that their check refuses them
+    runs: dict[str, tuple[Settings, Job]] = {}
+    for settings, left_out in zip(combinations, unread, strict=True):
+        options = {name: value for name, value in settings.items() if name not in left_out - idle}
+        axes = {name: options.get(name) for name in grid}
+        case = case_at(_source(options.pop("case")), _scale(options.pop("load_scale", 1)))
+        runs.setdefault(repr(axes), (axes, Job(case, options | {"method": _checked(options).method})))
+    return list(runs.values())
+
+
+def _unread(settings: Settings) -> set[str]:
+    """The options that mean nothing to this combination's method."""
+    if "method" not in settings:
+        return set()
+    method = Options.checked(method=settings["method"]).method
+    has_own_solver = method == "bonmin" and "solver" in settings
+    unread = (settings.keys() & _SOLVE_OPTIONS) - Options.read_by(method)
+    return unread | {"solver"} if has_own_solver else unread
+
+
+def _checked(options: Settings) -> Options:
+    if options.get("method") == "dispatch":
+        raise InputError("method cannot be 'dispatch' in a study, which has no commitment to give it")
+    if "window" in options:
+        return rolling_options(**options)
+    if "lookahead" in options:
+        raise InputError("lookahead needs a window")
+    return Options.checked(**options)
+
+
+def _source(value: Any) -> str:
+    if not isinstance(value, str) or not value:
+        raise InputError(f"case must be a path or a bundled name, in quotes, not {value!r}")
+    return value
+
+
+def _scale(value: Any) -> float:
+    if type(value) not in (int, float) or not 0 < value < 1e6:
+        raise InputError(f"load_scale must be a factor above 0, such as 1.05, not {value!r}")
+    return value
