@@ -1,22 +1,16 @@
 """The rows of the paper's tables."""
 
-from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from casuc.algebra.solvers.pslp import Pslp
 from casuc.studies import columns
 from casuc.studies.columns import Row
 from casuc.studies.experiments import Labelled
 from casuc.studies.job import Job
 from casuc.studies.runner import Outcomes
 from casuc.system import Case, Flags
-
-
-def parameter_rows() -> list[Row]:
-    return [{"parameter": name, "value": value} for name, value in asdict(Pslp()).items() if name != "time_limit"]
 
 
 def rounding_rows(runs: Labelled, outcomes: Outcomes) -> list[Row]:

@@ -14,7 +14,6 @@ from casuc.system import Table
 
 _CONTENTS = "contents.txt"
 _TABLES = {
-    "parameters.csv": "Parameters of PSLP",
     "overview.csv": "Rescalings and roundings",
     "rounding-naive.csv": "Naive rounding by penalty weight",
     "rounding-er.csv": "ER by penalty weight",
@@ -60,7 +59,6 @@ def reproduce(
     outcomes = runner.run([*jobs, *plan.commitments().values()], folder)
 
     rows = {name: paper_tables.rounding_rows(runs, outcomes) for name, runs in roundings.items()}
-    rows["parameters.csv"] = paper_tables.parameter_rows()
     rows["commitments.csv"] = paper_tables.commitment_rows(plan.case, plan.commitments(), outcomes)
     rows[_PUMP_RUNS] = paper_tables.pump_run_rows(plan.pumps(), outcomes)
     rows["pump.csv"] = paper_tables.pump_summary_rows(rows[_PUMP_RUNS])
