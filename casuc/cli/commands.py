@@ -1,5 +1,6 @@
 """One function per command. Each loads the heavy layers that it needs and no others, since they take seconds."""
 
+import math
 import os
 import shutil
 from argparse import Namespace
@@ -113,15 +114,16 @@ def _solve_rolling(args: Namespace, case: Case) -> int:
     from casuc.studies import solve_rolling
 
     is_file = args.out and (os.path.isfile(args.out) or not os.path.exists(args.out))
-    checkpoint = Path(f"{args.out}.windows") if is_file else None
+    checkpoint = f"{args.out}.windows" if is_file else None
+    if checkpoint:
+        check_folder(checkpoint)
     with ProgressLine() as line:
-        options = given_options(args) | {"checkpoint": checkpoint, "progress": line.solving}
-        result = solve_rolling(case, args.window, args.lookahead or 0, **options)
+        options = given_options(args) | {"progress": line.solving}
+        result = solve_rolling(case, args.window, args.lookahead or 0, checkpoint=checkpoint, **options)
     code = _deliver(args, case, result)
-    if checkpoint and result.feasible and not result.interrupted:
+    is_cut_short = not result.feasible and (result.interrupted or result.seconds >= (args.time_limit or math.inf))
+    if checkpoint and not is_cut_short:
         shutil.rmtree(checkpoint, ignore_errors=True)
-    elif checkpoint and checkpoint.exists():
-        tell(f"Finished windows are kept in {checkpoint}; the same command goes on from there.")
     return code
 
 

@@ -7,7 +7,7 @@ METHODS = ("auto", "relax-round", "pump", "copper-plate", "dc", "bonmin")
 SOLVERS = ("pslp", "ipopt")
 RESCALINGS = ("none", "re-ruc", "re-power")
 ROUNDINGS = ("naive", "er", "uc-er")
-BASELINES = ("copper-plate", "dc", "bonmin")
+BASELINES = ("auto", "copper-plate", "dc", "bonmin")
 
 
 def _choice(choices: tuple[str, ...], text: str) -> dict[str, Any]:

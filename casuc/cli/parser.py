@@ -124,7 +124,7 @@ def _reproduce(commands: Any) -> None:
     )
     _add_case(parser)
     _add_study_flags(parser)
-    parser.add_argument("--quick", action="store_true", help="run a subset, which the output states")
+    parser.add_argument("--quick", action="store_true", help="run a subset, which DIR/contents.txt states")
     parser.add_argument("--solver", choices=SOLVERS, default="pslp", help="default: pslp")
 
 

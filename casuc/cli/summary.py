@@ -22,7 +22,7 @@ def result_summary(case: Case, result: Result) -> str:
     schedule, verdict = result.schedule, result.verdict
     if not (result.feasible and schedule and verdict):
         attempt = [f"The closest attempt is {_verdict(verdict)}."] if verdict else []
-        return _paragraphs([f"{case.name}: {status} ({result.status}; {how})"], [*attempt, *result.messages])
+        return _paragraphs([headline], [*attempt, *result.messages])
     facts = _facts(case, schedule, verdict)
     if result.gap is not None:
         facts["gap"] = f"{result.gap:.2%}  (no schedule costs less than {result.lower_bound:,.2f})"
