@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from casuc.system import TOLERANCE, Case, Schedule, Units
+from casuc.system import TOLERANCE, Array, Case, Schedule, Units
 
 _PERIOD_NUMBERS = re.compile(
     r"(?<=\b[Pp]eriod )\d+"
@@ -21,12 +21,17 @@ def continued(window: Case, before: Units, kept: Schedule) -> Case:
     # A unit that has not switched since an unknown start is past every minimum time and start-up tier.
     unbroken = np.where(np.isnan(before.initial_periods), np.inf, abs(before.initial_periods)) + kept.n_periods
     lasted = np.where(switched.any(axis=1), switched[:, ::-1].argmax(axis=1) + 1, unbroken)
-    output = np.where(on[:, -1], kept.p[:, -1], 0.0)
-    # A unit that was brought down to stop must not be kept from it by a solver's last digits.
-    output = np.where(output <= before.shutdown_limit + TOLERANCE, np.minimum(output, before.shutdown_limit), output)
-    state = {"initial_periods": np.where(on[:, -1], lasted, -lasted), "initial_p": output}
-    thermal_state = {name: np.where(before.thermal, values, np.nan) for name, values in state.items()}
-    return replace(window, units=replace(window.units, **thermal_state))  # type: ignore[arg-type]
+    output = np.where(on[:, -1], _ready_to_stop(before, kept.p[:, -1]), 0.0)
+    periods = np.where(on[:, -1], lasted, -lasted)
+    periods, output = np.where(before.thermal, [periods, output], np.nan)
+    return replace(window, units=replace(window.units, initial_periods=periods, initial_p=output))
+
+
+@np.errstate(invalid="ignore")
+def _ready_to_stop(units: Units, output: Array) -> Array:
+    """A unit that is ramping down to its shut-down limit must not miss it by a solver's last digits."""
+    noise = np.maximum(output - units.shutdown_limit, 0) % units.ramp_down
+    return np.where(noise <= TOLERANCE / 2, output - noise, output)
 
 
 def renumbered(message: str, start: int) -> str:

@@ -5,6 +5,7 @@ import os
 from dataclasses import fields
 from difflib import get_close_matches
 from functools import cache
+from importlib.resources import files
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -74,9 +75,7 @@ def _runs(grid: dict[str, list[Any]], fixed: Settings, home: Path) -> list[tuple
     def case_at(source: str, scale: float) -> Case:
         if scale != 1:
             return case_at(source, 1).scaled(scale)
-        # Only a bundled case may be found elsewhere than beside the study file.
-        is_beside = os.path.exists(home / source) or os.path.exists(source) or os.sep in source
-        return load_case(home / source if is_beside else source)
+        return load_case(_located(source, home))
 
     combinations = [fixed | dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     unread = [_unread(settings) for settings in combinations]
@@ -88,6 +87,12 @@ def _runs(grid: dict[str, list[Any]], fixed: Settings, home: Path) -> list[tuple
         case = case_at(_source(options.pop("case")), _scale(options.pop("load_scale", 1)))
         runs.setdefault(repr(axes), (axes, Job(case, options | {"method": _checked(options).method})))
     return list(runs.values())
+
+
+def _located(source: str, home: Path) -> Path:
+    """A path from the study file's folder, or else a bundled case. The working directory plays no part."""
+    bundled = Path(str(files("casuc.cases")), source)
+    return bundled if not os.path.exists(home / source) and os.path.isfile(bundled / "network.m") else home / source
 
 
 def _unread(settings: Settings) -> set[str]:

@@ -1,0 +1,61 @@
+"""Compare the time for a week in rolling windows with that for one of its days. The target is at most 12 times.
+
+    python tests/benchmarks/rolling.py [CASE]
+
+The week repeats the case's day with a load that varies from day to day. Its first day is the case itself.
+"""
+
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import casuc
+
+TARGET = 12
+DAILY_LOAD = (1.0, 0.98, 0.99, 0.97, 0.96, 0.92, 0.9)
+REFEREE = Path(__file__).resolve().parents[3] / "shared/tools/referee.py"
+
+
+def week_of(day):
+    def repeated(series):
+        return np.tile(series, len(DAILY_LOAD))
+
+    scale = np.repeat(DAILY_LOAD, day.n_periods)
+    return replace(
+        day,
+        units=replace(day.units, p_min=repeated(day.units.p_min), p_max=repeated(day.units.p_max)),
+        load_p=repeated(day.load_p) * scale,
+        load_q=repeated(day.load_q) * scale,
+        reserve={region: repeated(required) * scale for region, required in day.reserve.items()},
+    )
+
+
+def referee(case, result):
+    with TemporaryDirectory() as folder:
+        casuc.save_case(case, Path(folder, "week"))
+        result.save(Path(folder, "result.json"))
+        print("The referee says:", end=" ", flush=True)
+        subprocess.run([sys.executable, REFEREE, "week", "result.json"], cwd=folder, check=True)
+
+
+def main(case="ieee118"):
+    day = casuc.load_case(case)
+    week = week_of(day)
+    casuc.solve(day.window(0, 2))  # loads the solvers, which would otherwise count towards the day
+    print(daily := casuc.solve(day))
+    print(weekly := casuc.solve_rolling(week, window=day.n_periods, lookahead=day.n_periods // 3))
+    print(weekly.stage_table())
+    if not (daily.feasible and weekly.feasible):
+        sys.exit("A solve found no schedule.")
+    if REFEREE.exists():
+        referee(week, weekly)
+    ratio = weekly.seconds / daily.seconds
+    print(f"{week.n_periods} periods take {ratio:.1f} times as long as {day.n_periods} (target: at most {TARGET}).")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

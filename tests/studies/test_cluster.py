@@ -1,0 +1,123 @@
+"""Real Dask processes, on loopback alone."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from types import SimpleNamespace
+
+import pytest
+
+from casuc import InputError
+from casuc.studies import compare, sweep
+
+dask = pytest.importorskip("dask")
+distributed = pytest.importorskip("distributed")
+
+ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+# It has no main guard, as a user's first script would not.
+SCRIPT = """
+import json, os, signal, sys
+import psutil
+import casuc
+
+print("started", flush=True)
+
+def die_half_way(done, total):
+    if 2 * done == total:
+        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        hosts = [c.laddr.ip for p in family for c in p.net_connections() if c.status == "LISTEN"]
+        print(json.dumps(hosts), flush=True)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+casuc.sweep(*sys.argv[1:], workers=2, progress=die_half_way)
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers, each in a folder of its own."""
+    file = tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+
+        def start(name, *arguments):
+            (tmp_path / name).mkdir()
+            command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", file, *ON_LOOPBACK]
+            environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path / name)}
+            process = subprocess.Popen(command, cwd=tmp_path / name, env=environment, stderr=subprocess.DEVNULL)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler", "scheduler", "--port", "0")
+        workers = {name: start(name, "worker", "--name", name, "--nthreads", "1", "--no-nanny") for name in "ab"}
+        client = stack.enter_context(distributed.Client(scheduler_file=file, set_as_default=False, timeout=120))
+        client.wait_for_workers(2, timeout=120)
+        yield SimpleNamespace(address=client.scheduler.address, client=client, scheduler=scheduler, workers=workers)
+
+
+def test_a_killed_sweep_resumes_and_repeats_nothing(scale_study, tmp_path, solves):
+    path, costs = scale_study
+    (tmp_path / "script.py").write_text(SCRIPT)
+    command = [sys.executable, tmp_path / "script.py", path, tmp_path / "out"]
+    # The pipe stays open while any worker lives, so this also shows that they end with the script.
+    killed = subprocess.run(command, stdout=subprocess.PIPE, text=True, timeout=300)
+    assert killed.returncode == -signal.SIGKILL
+    started, hosts = killed.stdout.splitlines()
+    assert (started, set(json.loads(hosts))) == ("started", {"127.0.0.1"})
+    finished = {file: file.stat().st_mtime_ns for file in (tmp_path / "out/runs").iterdir()}
+
+    table = sweep(path, tmp_path / "out", workers=0)
+    assert (len(finished), len(solves)) == (3, 3)
+    assert finished == {file: file.stat().st_mtime_ns for file in finished}
+    assert sorted(tmp_path / "out" / file for file in table["result"]) == sorted((tmp_path / "out/runs").iterdir())
+    assert table["cost"] == costs
+
+
+def test_the_run_of_a_dead_worker_goes_to_another(scale_study, tmp_path, cluster):
+    path, costs = scale_study
+    victim, held = cluster.workers["a"], []
+    victim.send_signal(signal.SIGSTOP)  # so that it surely dies with a run in its hands
+
+    def kill_worker(done, total):
+        if done == 2:
+            held.extend(key for keys in cluster.client.processing().values() for key in keys)
+            victim.kill()
+
+    table = sweep(path, tmp_path / "out", scheduler=cluster.address, progress=kill_worker)
+    assert len(held) == 1 and victim.wait() == -signal.SIGKILL
+    assert table["cost"] == pytest.approx(sweep(path, tmp_path / "here", workers=0)["cost"], rel=1e-9)
+    assert table["cost"] == costs
+
+
+def test_a_lost_scheduler_ends_the_sweep_with_its_finished_runs_kept(scale_study, tmp_path, cluster):
+    def kill_scheduler(done, total):
+        if done == 1:
+            cluster.client.close()
+            cluster.scheduler.kill()
+            cluster.scheduler.wait()
+
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "2s"})
+    with impatient, pytest.raises(InputError, match="lost the Dask scheduler"):
+        sweep(scale_study[0], tmp_path / "out", scheduler=cluster.address, progress=kill_scheduler)
+    assert any((tmp_path / "out/runs").iterdir())
+
+
+def test_a_run_that_keeps_killing_workers_is_a_failed_row(two_units, tmp_path):
+    def fatal(scores, relaxed, case):
+        os._exit(1)
+
+    choice = {"rescales": "re-ruc", "roundings": [fatal, "uc-er"], "solvers": "ipopt", "baselines": []}
+    table = compare(two_units([50, 150]), tmp_path, workers=1, **choice)
+    assert table["status"] == ["failed", "feasible"]
+    assert "its worker died" in (tmp_path / "compare.csv").read_text()
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(scale_study, tmp_path):
+    with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        closed.bind(("127.0.0.1", 0))  # ours, and not listening
+        with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+            sweep(scale_study[0], tmp_path / "out", scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from casuc import Schedule
+from casuc.studies.seams import continued, renumbered
+
+
+def peak_after(case, peak_mw):
+    """The periods on or off, and the MW, with which Peak enters the window after it has produced `peak_mw`."""
+    p = np.array([[50] * len(peak_mw), peak_mw]) / 100
+    kept = Schedule(case.units.names, case.network.bus_numbers, 100, (p > 0) * 1.0, *[p] * 6)
+    units = continued(case.window(3, 4), case.units, kept).units
+    return units.initial_periods[1], units.initial_p[1] * 100
+
+
+@pytest.mark.parametrize(
+    ("initial_h", "peak_mw", "state"),
+    [
+        (2.5, [20, 20, 30], (5.5, 30)),
+        (-2, [0, 0, 0], (-5, 0)),
+        (-2, [20, 20, 20], (3, 20)),
+        (4, [20, 0, 0], (-2, 0)),
+        (4, [20, 0, 40], (1, 40)),
+        (None, [20, 20, 20], (np.inf, 20)),
+        (None, [0, 0, 0], (-np.inf, 0)),
+        (None, [0, 20, 20], (2, 20)),
+    ],
+)
+def test_times_and_output_carry_over(two_units, initial_h, peak_mw, state):
+    assert peak_after(two_units([50] * 4, {"initial_h": initial_h}), peak_mw) == pytest.approx(state)
+
+
+@pytest.mark.parametrize(("last_mw", "carried_mw"), [(25.00002, 25), (65.00002, 65), (25.01, 25.01), (12, 12)])
+def test_a_unit_on_its_way_down_may_still_stop_in_time(two_units, last_mw, carried_mw):
+    case = two_units([50] * 4, {"shutdown_limit_mw": 25, "ramp_down_mw_per_h": 20})
+    assert peak_after(case, [40, 30, last_mw])[1] == pytest.approx(carried_mw, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("message", "shifted"),
+    [
+        ("Period 2, bus 3: 4.5 MW missing.", "Period 26, bus 3: 4.5 MW missing."),
+        ("period 1, unit 7: off (likewise periods 3, 5-8)", "period 25, unit 7: off (likewise periods 27, 29-32)"),
+        ("remain in periods 1, 2 and 5 more.", "remain in periods 25, 26 and 5 more."),
+        ("p_balance[4, 2] is violated by 3", "p_balance[4, 26] is violated by 3"),
+        ("must rise by 9 MW in one period, but can by 5 MW", "must rise by 9 MW in one period, but can by 5 MW"),
+    ],
+)
+def test_messages_count_periods_from_the_start_of_the_horizon(message, shifted):
+    assert renumbered(message, 24) == shifted
