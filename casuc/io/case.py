@@ -60,8 +60,9 @@ def load_case(
         settings = read_settings(None, overrides, path.stem, faults)
         grid = faults.attempt(read_grid, path)
     case = assemble_case(grid, units, periods, settings, faults)
-    for sentence in unmodelled(grid) if grid else ():
-        log.warning("%s: %s", grid and grid.source, sentence)
+    assert grid is not None  # or the assembly would have raised its fault
+    for sentence in unmodelled(grid):
+        log.warning("%s: %s", grid.source, sentence)
     return case
 
 

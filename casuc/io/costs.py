@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from casuc.io.faults import Faults
-from casuc.io.limits import MAX_MAGNITUDE
+from casuc.io.limits import MAX_COST_POINTS, MAX_MAGNITUDE
 from casuc.io.matpower import Grid
 from casuc.io.matpower_columns import PIECEWISE, PLACES, POLYNOMIAL
 from casuc.system import Array, InputError
@@ -50,6 +50,8 @@ def _cost(row: Array, size_mw: float) -> Cost:
     per_term, room = 2 if model == PIECEWISE else 1, len(row) - first
     if not (per_term - 1 <= count <= room // per_term and count % 1 == 0):
         raise InputError(f"found {count:g} in column 4 (NCOST), but {room} columns follow; make them agree")
+    if count > MAX_COST_POINTS:
+        raise InputError(f"found {count:g} in column 4 (NCOST), past the limit of {MAX_COST_POINTS:,}; use fewer")
     used = row[: first + int(count) * per_term]
     if (wrong := np.flatnonzero(~(abs(used) <= MAX_MAGNITUDE))).size:
         raise InputError(f"found {used[wrong[0]]:g} in column {wrong[0] + 1}; expected a finite number")

@@ -33,9 +33,7 @@ def read_rows(path: PathLike, header_score: Callable[[list[str]], int], max_rows
     """Read a table whose header is the first line, under any separator, with the highest score."""
     text = unicodedata.normalize("NFC", read_text(path))
     if sum(map(text.count, f"{_SEPARATORS}\n")) > MAX_TABLE_CELLS:
-        raise InputError(
-            f"{path}: past the limit of {MAX_TABLE_CELLS:,} cells in a table; use fewer periods or columns"
-        )
+        raise _too_many_cells(path)
     lines = text.split("\n")
     skipped, separator = _find_header(lines[:_LINES_SEARCHED], header_score)
     reader = csv.reader(
@@ -51,6 +49,8 @@ def read_rows(path: PathLike, header_score: Callable[[list[str]], int], max_rows
                 raise InputError(
                     f"{path}, line {line}: past the limit of {max_rows:,} rows; split the case into several"
                 )
+            if rows and len(rows) * len(rows[0]) > MAX_TABLE_CELLS:  # short rows are filled up later
+                raise _too_many_cells(path)
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: not CSV: {error}; check the quotation marks") from None
@@ -59,18 +59,25 @@ def read_rows(path: PathLike, header_score: Callable[[list[str]], int], max_rows
     return Rows(rows[0], rows[1:], numbers[0], numbers[1:], separator)
 
 
+def _too_many_cells(path: PathLike) -> InputError:
+    return InputError(f"{path}: past the limit of {MAX_TABLE_CELLS:,} cells in a table; use fewer periods or columns")
+
+
 def _find_header(lines: list[str], score: Callable[[list[str]], int]) -> tuple[int, str]:
-    best, found = (0, 0), (0, ",")
+    best, found = -1, (0, ",")
     for index, line in enumerate(lines):
-        for separator in _SEPARATORS:
-            try:
-                cells = _trimmed(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
-            except csv.Error:
-                continue
-            merit = (score(cells[:1000]), len(cells)) if cells else (0, 0)
-            if merit[0] > best[0] or (merit[0] == best[0] and merit > best and (index == found[0] or not best[1])):
-                best, found = merit, (index, separator)
+        readings = {separator: _split(line, separator) for separator in _SEPARATORS}
+        merit, _, separator = max((score(cells[:1000]), len(cells), sign) for sign, cells in readings.items())
+        if readings[separator] and merit > best:
+            best, found = merit, (index, separator if len(readings[separator]) > 1 else ",")
     return found
+
+
+def _split(line: str, separator: str) -> list[str]:
+    try:
+        return _trimmed(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
+    except csv.Error:
+        return []
 
 
 def _trimmed(raw: list[str]) -> list[str]:

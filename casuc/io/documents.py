@@ -14,7 +14,7 @@ import numpy as np
 
 from casuc.io.faults import Faults, closest, quoted
 from casuc.io.files import PathLike, read_text
-from casuc.io.limits import MAX_NESTING, MAX_TOML_BYTES
+from casuc.io.limits import MAX_JSON_CONTAINERS, MAX_NESTING, MAX_TOML_BYTES
 from casuc.system import Array, InputError
 
 _BRACKET_OR_SKIPPED = re.compile(r'[\[\]{}]|"(?:[^"\\\n]++|\\.)*+"?|#.*')
@@ -37,6 +37,8 @@ def read_toml(path: PathLike) -> dict[str, Any]:
 
 def read_json(path: PathLike, faults: Faults) -> "Node":
     text = read_text(path)
+    if text.count("[") + text.count("{") > MAX_JSON_CONTAINERS:
+        raise InputError(f"{path}: past the limit of {MAX_JSON_CONTAINERS:,} lists and objects; split the case")
     _check_nesting(path, text)
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

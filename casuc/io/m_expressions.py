@@ -162,7 +162,7 @@ class Evaluator:
         numbers, lines, widths = array("d"), [], []
         while not self.scanner.accept("]"):
             for line, row in self.scanner.take_plain_rows(100) or self._computed_rows():
-                self.spend(len(row))
+                self.spend(max(len(row), 10))  # a row takes time however short it is
                 numbers.extend(row)
                 lines.append(line)
                 widths.append(len(row))

@@ -12,7 +12,14 @@ _STYLES = {
     )
     for mark, group in (".,", ",.")
 }
+_TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+_PLAIN = re.compile(r"-?[0-9]{1,12}(?:\.[0-9]*)?")
 _INFINITY = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
+
+
+def all_plain(cells: Iterable[str]) -> bool:
+    """Whether all cells are ordinary numbers with a decimal point, which need no closer look."""
+    return all(map(_PLAIN.fullmatch, cells))
 
 
 def readings(text: str) -> dict[str, float]:
@@ -22,9 +29,6 @@ def readings(text: str) -> dict[str, float]:
     if _INFINITY.fullmatch(text):
         return dict.fromkeys(_STYLES, float(text))
     return {mark: float(text.translate(_TO_PLAIN[mark])) for mark, style in _STYLES.items() if style.fullmatch(text)}
-
-
-_TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

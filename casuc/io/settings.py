@@ -36,16 +36,19 @@ def read_settings(path: Path | None, overrides: dict[str, Any], name: str, fault
     """The defaults, replaced by the file's values and then by the `overrides` that are not None."""
     content = faults.attempt(read_toml, path) if path else {}
     settings = Settings(name, step_known=content is not None)
-    lines = read_text(path, lenient=True).split("\n") if path and content else []
+    lines = _lines_of_keys(path) if path and content else {}
     for key, value in (content or {}).items():
-        line = next((k for k, text in enumerate(lines, 1) if re.match(rf"[\s\"'\[]*{re.escape(key)}\b", text)), 1)
-        _apply(settings, spelling(key), value, f"{path}, line {line}, key {quoted(key)}", faults)
-        if faults.full:
-            break
+        _apply(settings, spelling(key), value, f"{path}, line {lines.get(key, 1)}, key {quoted(key)}", faults)
     for key, value in overrides.items():
         if value is not None:
             _apply(settings, key, value, key, faults)
     return settings
+
+
+def _lines_of_keys(path: Path) -> dict[str, int]:
+    """The line on which each key first stands, which tomllib does not tell."""
+    lines = list(enumerate(read_text(path, lenient=True).split("\n"), start=1))
+    return {re.split(r"[=.\]]", text)[0].strip("[\"' \t\xa0"): line for line, text in reversed(lines)}
 
 
 def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults) -> None:

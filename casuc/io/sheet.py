@@ -15,7 +15,7 @@ import numpy as np
 from casuc.io.csv_file import Rows, read_rows
 from casuc.io.faults import Faults, advice, closest, quoted
 from casuc.io.limits import MAX_MAGNITUDE
-from casuc.io.numerals import decimal_mark, parse_number, readings
+from casuc.io.numerals import all_plain, decimal_mark, parse_number, readings
 from casuc.system import Array, Flags, InputError, Table
 
 log = logging.getLogger(__name__)
@@ -101,6 +101,8 @@ class Sheet:
 
     def numbers(self, column: Column, *, required: bool = False, infinite: bool = False) -> Array:
         """NaN where a cell is empty."""
+        if (self.mark == "." or (not self.mark and self.rows.separator == ",")) and all_plain(column.cells):
+            return np.array(column.cells, float)
         values = np.full(len(self), np.nan)
         for row, cell in enumerate(column.cells):
             try:

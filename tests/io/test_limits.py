@@ -79,6 +79,19 @@ def test_a_short_script_cannot_fill_the_memory(text, folder):
     assert "past the limit of 25,000,000 numbers" in folder.write("network.m", text).refusal()
 
 
+def test_a_wide_header_counts_for_every_row(folder):
+    table = "period" + ",x" * 5000 + "".join(f"\n{t}" for t in range(3000))
+    assert "limit of 10,000,000 cells" in folder.write("periods.csv", table).refusal()
+
+
+def test_too_many_cost_points_or_lists(tmp_path):
+    with pytest.raises(InputError, match="past the limit of 1,000"):
+        load_case(chain(2) | {"gencost": [[1, 0, 0, 1001, *range(2002)]]})
+    (tmp_path / "r.json").write_text('{"a": [' + "[]," * 2_000_000 + "1]}")
+    with pytest.raises(InputError, match="2,000,000 lists and objects"):
+        load_result(tmp_path / "r.json")
+
+
 def test_a_small_mat_file_cannot_unpack_past_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(mat_file, "MAX_FILE_BYTES", 10**6)
     scipy.io.savemat(tmp_path / "a.mat", {"bus": np.zeros(200_000)}, do_compression=True)

@@ -102,6 +102,7 @@ def results(draw):
         stages=tuple(draw(st.lists(stages, max_size=2))),
         history=draw(st.dictionaries(keys, records, max_size=2)),
         messages=tuple(draw(st.lists(texts, max_size=2))),
+        interrupted=draw(st.booleans()),
         versions=draw(st.dictionaries(keys, texts, max_size=2)),
     )
 
