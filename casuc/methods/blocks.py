@@ -46,6 +46,7 @@ class Block:
     p: Array
     price: Array  # bus x period, complex: active + j reactive
     injection: Array
+    reserve_price: Array  # region x period
     schedule: Schedule | None
 
     @property
@@ -150,5 +151,6 @@ def _solve(grid: _Grid, task: Task, solver: str, deadline: float) -> Block | Non
         p=p,
         price=solution.dual("p_balance") + 1j * solution.dual("q_balance"),
         injection=net_p + slack[0] - slack[1] + 1j * (net_q + slack[2] - slack[3]),
+        reserve_price=solution.dual("spinning_reserve"),
         schedule=None if task.convex else problem.schedule(solution),
     )

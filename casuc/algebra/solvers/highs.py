@@ -1,6 +1,8 @@
 """HiGHS, for linear and mixed-integer linear programs."""
 
+import time
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import casadi as ca
@@ -9,6 +11,7 @@ import scipy.sparse as sp
 
 from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
+from casuc.algebra.solvers.native import in_background
 
 _STATUS = {
     "Optimal": "optimal",
@@ -19,6 +22,9 @@ _STATUS = {
     "Iteration limit reached": "iteration_limit",
     "Solution limit reached": "node_limit",
 }
+_SIMPLEX_NONZEROS = 60_000  # above this, a first basis comes sooner from the interior-point method
+_DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # exact weights for a given basis cost more than the solve
+_AT_LOWER, _BASIC = 0, 1
 
 
 @dataclass(frozen=True)
@@ -26,65 +32,88 @@ class Highs:
     gap: float = 1e-6  # relative, at which branch and bound stops
     max_nodes: int = 2**31 - 1
     time_limit: float = np.inf
+    basis_file: Path | None = None  # carries the simplex basis from one LP to the next, which may have more rows
     native: dict[str, Any] | None = None  # HiGHS's own options
 
     def solve(self, program: Program) -> Outcome:
         origin = np.zeros(len(program.start))
         offset, constant = program.values(origin), program.cost(origin)
-        settings = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes} | (self.native or {})
-        matrix = program.jacobian(origin).sorted_indices()
-        outcome = LinearSolver(matrix, program.integer).solve(
-            program.gradient(origin),
-            matrix.data,
-            (program.lower, program.upper),
-            (program.row_lower - offset, program.row_upper - offset),
-            self.time_limit,
-            settings,
-        )
+        bounds = program.lower, program.upper, program.row_lower - offset, program.row_upper - offset
+        outcome = self.solve_matrix(LinearProgram(program.gradient(origin), program.jacobian(origin), *bounds, program.integer))
         if outcome.x is not None:
             violation = program.excess(program.values(outcome.x)).max(initial=0)
             step = {"iteration": outcome.iterations, "objective": program.cost(outcome.x), "violation": violation}
             outcome = replace(outcome, history=[step])
         return replace(outcome, bound=None if outcome.bound is None else outcome.bound + constant)
 
+    def solve_matrix(self, lp: "LinearProgram") -> Outcome:
+        if lp.integer is not None and lp.integer.any():
+            limits = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes}
+            return _run(lp, self.time_limit, limits | (self.native or {}))
+        deadline = time.monotonic() + self.time_limit
+        starts: list[dict[str, Any]] = [{"solver": "ipx"}, _DEVEX][:: 1 if lp.matrix.nnz > _SIMPLEX_NONZEROS else -1]
+        keep = {"write_basis_file": str(self.basis_file)} if self.basis_file else {}
+        if self.basis_file and _grow_basis(Path(self.basis_file), *lp.matrix.shape):
+            starts.insert(0, _DEVEX | {"read_basis_file": str(self.basis_file)})
+        for start in starts:  # the later ones serve only after numerical trouble
+            outcome = _run(lp, deadline - time.monotonic(), start | keep | (self.native or {}))
+            if outcome.status != "error":
+                break
+        return outcome
 
-class LinearSolver:
-    """Linear programs that share one sparsity pattern."""
 
-    def __init__(self, matrix: sp.csc_array, integer: Array | None = None) -> None:
-        self._pattern = ca.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
-        self._integer = {"discrete": integer.tolist()} if integer is not None and integer.any() else {}
+@dataclass(frozen=True)
+class LinearProgram:
+    cost: Array
+    matrix: sp.sparray
+    lower: Array
+    upper: Array
+    row_lower: Array
+    row_upper: Array
+    integer: Array | None = None
 
-    def solve(
-        self,
-        cost: Array,
-        nonzeros: Array,
-        bounds: tuple[Array, Array],
-        row_bounds: tuple[Array, Array],
-        time_limit: float,
-        settings: dict[str, Any],
-    ) -> Outcome:
-        # A new function for each call: after an error, an old one would report its previous solution.
-        settings = {"output_flag": False, "threads": 1, "time_limit": max(float(time_limit), 1e-3)} | settings
-        options = {"highs": settings, "error_on_fail": False} | self._integer
-        solver = ca.conic("lp", "highs", {"a": self._pattern}, options)
-        given = dict(zip(("g", "a", "lbx", "ubx", "lba", "uba"), (cost, nonzeros, *bounds, *row_bounds), strict=True))
-        given = {name: np.ascontiguousarray(values, dtype=float) for name, values in given.items()}
-        x, multipliers = np.zeros(len(cost)), np.zeros(len(row_bounds[0]))
-        buffer, run = solver.buffer()
-        for name, values in given.items():
-            buffer.set_arg(solver.index_in(name), values.data)
-        buffer.set_res(solver.index_out("x"), x.data)
-        buffer.set_res(solver.index_out("lam_a"), multipliers.data)
+
+def _run(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outcome:
+    """Each call gets a new CasADi function: after an error, an old one would report its previous solution."""
+    matrix = sp.csc_array(lp.matrix).sorted_indices()
+    pattern = ca.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
+    settings = {"output_flag": False, "threads": 1, "time_limit": max(float(time_limit), 1e-3)} | settings
+    discrete = {"discrete": lp.integer.tolist()} if lp.integer is not None and lp.integer.any() else {}
+    solver = ca.conic("lp", "highs", {"a": pattern}, {"highs": settings, "error_on_fail": False} | discrete)
+    given = {"g": lp.cost, "a": matrix.data, "lbx": lp.lower, "ubx": lp.upper, "lba": lp.row_lower, "uba": lp.row_upper}
+    given = {name: np.ascontiguousarray(values, dtype=float) for name, values in given.items()}
+    x, multipliers = np.zeros(matrix.shape[1]), np.zeros(matrix.shape[0])
+    buffer, run = solver.buffer()
+    for name, values in given.items():
+        buffer.set_arg(solver.index_in(name), values.data)
+    buffer.set_res(solver.index_out("x"), x.data)
+    buffer.set_res(solver.index_out("lam_a"), multipliers.data)
+    if discrete or matrix.nnz > _SIMPLEX_NONZEROS:
+        in_background(run, keep_alive=(solver, buffer, given, x, multipliers))
+    else:
         run()
-        stats = buffer.stats()
-        status = _STATUS.get(stats["return_status"], "error")
-        iterations = max(stats["simplex_iteration_count"], 0) + max(stats["ipm_iteration_count"], 0)
-        has_point = status == "optimal" or (stats["primal_solution_status"] == "Feasible" and status != "unbounded")
-        if self._integer:
-            is_bounded = status in ("optimal", "time_limit", "node_limit") and np.isfinite(stats["mip_dual_bound"])
-            bound = stats["mip_dual_bound"] if is_bounded else None
-            return Outcome(status, x if has_point else None, iterations=iterations, bound=bound)
-        if status != "optimal":
-            return Outcome(status, x if has_point else None, iterations=iterations)
-        return Outcome(status, x, -multipliers, iterations=iterations, bound=float(cost @ x))
+    stats = buffer.stats()
+    status = _STATUS.get(stats["return_status"], "error")
+    iterations = max(stats["simplex_iteration_count"], 0) + max(stats["ipm_iteration_count"], 0)
+    has_point = status == "optimal" or (stats["primal_solution_status"] == "Feasible" and status != "unbounded")
+    outcome = Outcome(status, x if has_point else None, iterations=iterations)
+    if discrete:
+        is_proven = status in ("optimal", "time_limit", "node_limit") and np.isfinite(stats["mip_dual_bound"])
+        return replace(outcome, bound=stats["mip_dual_bound"]) if is_proven else outcome
+    return replace(outcome, duals=-multipliers, bound=float(lp.cost @ x)) if status == "optimal" else outcome
+
+
+def _grow_basis(path: Path, n_rows: int, n_columns: int) -> bool:
+    """Extend a basis file to rows and columns added at the end. False if it holds no basis for this LP."""
+    head, _, rest = (path.read_text() if path.exists() else "").partition("# Columns ")
+    if not rest:
+        return False
+    columns, rows = (part.splitlines()[1:] for part in rest.split("# Rows "))
+    if (len(rows), len(columns)) == (n_rows, n_columns):
+        return True
+    if len(rows) > n_rows or len(columns) > n_columns:
+        return False
+    columns += [f"c{i} {_AT_LOWER}" for i in range(len(columns), n_columns)]
+    rows += [f"r{i} {_BASIC}" for i in range(len(rows), n_rows)]
+    path.write_text("\n".join([f"{head}# Columns {n_columns}", *columns, f"# Rows {n_rows}", *rows, ""]))
+    return True

@@ -3,7 +3,7 @@
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 
@@ -44,3 +44,21 @@ def interruptible() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
         if struck:
             raise KeyboardInterrupt from None
+
+
+def in_background(run: Callable[[], None], keep_alive: object) -> None:
+    """Wait for a call that never looks at Ctrl-C. If it strikes, the call is left to end by itself."""
+    errors: list[Exception] = []
+
+    def guarded(_: object) -> None:
+        try:
+            run()
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=guarded, args=(keep_alive,), daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.2)
+    if errors:
+        raise errors[0]

@@ -6,6 +6,7 @@ by the ratio of actual to predicted decrease of an l1 merit function.
 
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -37,7 +38,7 @@ class Pslp:
     def solve(self, program: Program) -> Outcome:
         with TemporaryDirectory() as folder:
             return self._iterate(
-                program, Linearisation(program, self.penalty, folder, time.monotonic() + self.time_limit)
+                program, Linearisation(program, self.penalty, Path(folder) / "basis", time.monotonic() + self.time_limit)
             )
 
     def _iterate(self, program: Program, lp: Linearisation) -> Outcome:

@@ -1,0 +1,49 @@
+"""Unit commitment as a MILP in which linear cuts stand in for the network."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from casuc.algebra import Model, concatenate
+from casuc.formulation.costs import linearised_running_cost, switching_cost
+from casuc.formulation.problems import Problem, skeleton_problem
+from casuc.formulation.skeleton import UnitVariables
+from casuc.system import Array, Case, Indices, Units
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """Row k reads `p[k] @ output + on[k] @ commitment >= least[k]` in period `period[k]`."""
+
+    period: Indices
+    p: Array
+    on: Array
+    least: Array
+
+
+def master_problem(case: Case, cuts: Cuts, penalty: float, n_tangents: int) -> Problem:
+    """A period may fall short of its cuts, at a penalty per p.u."""
+    problem = skeleton_problem(case)
+    model, x, units = problem.model, problem.x, case.units
+    add_switching_limits(model, units, x)
+    short = model.variable("short", case.n_periods, lower=0)
+    cost = linearised_running_cost(model, units, x, n_tangents) + switching_cost(model, units, x)
+    model.minimize(cost + penalty * short.sum())
+    # The cuts come last, so that a simplex basis outlives the addition of more.
+    in_period = np.s_[np.arange(len(units)), cuts.period[:, None]]
+    supplied = (cuts.p * x.p[in_period] + cuts.on * x.on[in_period]).sum(axis=1)
+    model.constraint("network", supplied + short[cuts.period] >= cuts.least)
+    return problem
+
+
+def add_switching_limits(model: Model, units: Units, x: UnitVariables) -> None:
+    """The start-up and shut-down limits once more, in a form that fractional commitments cannot evade."""
+    thermal = units.thermal[:, None]
+    lost_starting = thermal * (units.p_max - units.startup_limit[:, None]).clip(min=0)
+    lost_stopping = thermal * (units.p_max - units.shutdown_limit[:, None]).clip(min=0)
+    stops_next = concatenate([x.stop[:, 1:], np.zeros((len(units), 1))], axis=1)
+    room = units.p_max * x.on - x.p
+    model.constraint("startup_limit", room - x.reserve >= lost_starting * x.start, where=lost_starting > 0)
+    # A unit that must stay on for two periods cannot do both at once.
+    both = lost_stopping * stops_next + lost_starting * (units.min_up > 1)[:, None] * x.start
+    model.constraint("shutdown_limit", room >= both, where=lost_stopping > 0)
