@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 
 _LOOPBACK = "127.0.0.1"
 _SECONDS_BETWEEN_COUNTS = 2  # of the workers, who may come and go
+# A terminal sends Ctrl-C to the workers too. The client stops them, and they need not each print a traceback.
+_IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _LOCAL_SETTINGS = {
     "distributed.scheduler.allowed-failures": 1,
     "distributed.scheduler.worker-ttl": None,  # a worker deep in a solver may be silent for long
@@ -72,6 +74,7 @@ def _local_cluster(n_workers: int) -> LocalCluster:
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},  # Dask serves its health page even so
         silence_logs=logging.CRITICAL,
+        preload=[_IGNORE_CTRL_C],
     )
 
 
