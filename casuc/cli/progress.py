@@ -18,7 +18,8 @@ class ProgressLine:
 
     def __init__(self) -> None:
         self._started = self._last_line = time.monotonic()
-        self._state, self._n_lines = "", 0
+        self._state = ""
+        self._told: set[str] = set()
         self._finished = threading.Event()
         # A solver may report nothing for minutes, and the clock must go on.
         self._ticker = threading.Thread(target=self._tick, daemon=True) if is_live() else None
@@ -41,12 +42,13 @@ class ProgressLine:
         self._show(f"{done} of {total} runs done", is_last=done == total)
 
     def _show(self, state: str, is_last: bool = False) -> None:
-        is_news, self._state = state != self._state, state
-        is_due = self._n_lines < _FIRST_LINES or time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LATER_LINES
+        self._state = state
+        is_due = len(self._told) < _FIRST_LINES or time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LATER_LINES
         if self._ticker:
             redraw(self._line())
-        elif is_news and (is_due or is_last):
-            self._n_lines, self._last_line = self._n_lines + 1, time.monotonic()
+        elif state not in self._told and (is_due or is_last):
+            self._told.add(state)
+            self._last_line = time.monotonic()
             tell(self._line())
 
     def _tick(self) -> None:
