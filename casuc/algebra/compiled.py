@@ -22,7 +22,7 @@ class Compiled:
     """`values` and `jacobian` work on numbers; `*_function` are the CasADi functions behind them, built once."""
 
     def __init__(self, vector: Expression, variables: Sequence[Source], parameters: Sequence[Source]) -> None:
-        self.size = vector.size
+        self.size, self.constant = vector.size, vector._constant
         self._vector, self._variables, self._parameters = vector, variables, parameters
         self._linear = _matrix(vector, variables)
         self._parametric = _matrix(vector, parameters)

@@ -6,8 +6,8 @@ import numpy as np
 
 from casuc.algebra import Model, concatenate
 from casuc.formulation.costs import linearised_running_cost, switching_cost
-from casuc.formulation.problems import Problem, skeleton_problem
-from casuc.formulation.skeleton import UnitVariables
+from casuc.formulation.problems import skeleton_problem
+from casuc.formulation.skeleton import UnitVariables, add_reserve
 from casuc.system import Array, Case, Indices, Units
 
 
@@ -21,19 +21,23 @@ class Cuts:
     least: Array
 
 
-def master_problem(case: Case, cuts: Cuts, penalty: float, n_tangents: int) -> Problem:
-    """A period may fall short of its cuts, at a penalty per p.u."""
+def master_problem(case: Case, cuts: Cuts, penalty: float, n_tangents: int) -> Model:
+    """A period may fall short of its cuts and its reserve, at a penalty per p.u."""
     problem = skeleton_problem(case)
     model, x, units = problem.model, problem.x, case.units
     add_switching_limits(model, units, x)
     short = model.variable("short", case.n_periods, lower=0)
+    add_reserve(model, case, problem.series, x, missing=short)
     cost = linearised_running_cost(model, units, x, n_tangents) + switching_cost(model, units, x)
     model.minimize(cost + penalty * short.sum())
-    # The cuts come last, so that a simplex basis outlives the addition of more.
-    in_period = np.s_[np.arange(len(units)), cuts.period[:, None]]
-    supplied = (cuts.p * x.p[in_period] + cuts.on * x.on[in_period]).sum(axis=1)
-    model.constraint("network", supplied + short[cuts.period] >= cuts.least)
-    return problem
+    add_cuts(model, "network", cuts)  # last, so that a simplex basis outlives the addition of more
+    return model
+
+
+def add_cuts(model: Model, name: str, cuts: Cuts) -> None:
+    in_period = np.s_[np.arange(cuts.p.shape[1]), cuts.period[:, None]]
+    supplied = (cuts.p * model["p"][in_period] + cuts.on * model["on"][in_period]).sum(axis=1)
+    model.constraint(name, supplied + model["short"][cuts.period] >= cuts.least)
 
 
 def add_switching_limits(model: Model, units: Units, x: UnitVariables) -> None:

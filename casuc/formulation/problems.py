@@ -62,13 +62,12 @@ _SCHEDULED = ("on", "p", "q", "reserve", "vm", "va")
 
 
 def skeleton_problem(case: Case) -> Problem:
-    """The rules of the units, with neither network nor objective."""
+    """The rules that bind each unit by itself."""
     model, series = Model(case.name), Series.of(case)
     x = add_unit_variables(model, case)
     add_minimum_times(model, case.units, x)
     add_output_limits(model, series, x)
     add_ramp_limits(model, case.units, x, output_span(case.units))
-    add_reserve(model, case, series, x)
     return Problem(case, model, x, series)
 
 
@@ -76,6 +75,7 @@ def ac_problem(case: Case, extension: Extension | None = None) -> Problem:
     """The paper's UC-ACOPF, at the paper's starting point."""
     problem = skeleton_problem(case)
     model, x, units = problem.model, problem.x, case.units
+    add_reserve(model, case, problem.series, x)
     q = add_reactive_output(model, case, x)
     at_buses = case.network.at_buses(units.bus)
     add_ac_network(model, case, at_buses @ x.p - case.load_p, at_buses @ q - case.load_q)
@@ -90,6 +90,7 @@ def linear_problem(case: Case, add_network: Callable[[Model, Case, Expression], 
     """Unit commitment as a MILP, on a linear network."""
     problem = skeleton_problem(case)
     model, x, units = problem.model, problem.x, case.units
+    add_reserve(model, case, problem.series, x)
     add_network(model, case, case.network.at_buses(units.bus) @ x.p - case.load_p)
     model.minimize(linearised_running_cost(model, units, x, n_tangents) + switching_cost(model, units, x))
     return problem

@@ -1,116 +1,156 @@
-"""The default method: a MILP commits the units, and AC prices teach it about the network."""
+"""The default method. AC prices teach a MILP about the network, and then point to small moves that save more."""
 
-import os
-from pathlib import Path
-from tempfile import TemporaryDirectory
+import logging
+from collections import Counter
+from dataclasses import dataclass
 from functools import reduce
-import numpy as np
-from scipy.ndimage import binary_dilation
+from tempfile import TemporaryDirectory
 
-from casuc.formulation.master import master_problem
-from casuc.formulation.series import Series
-from casuc.methods.blocks import Block, Task
+import numpy as np
+
+from casuc.methods.blocks import Block, dearest_power, relax_periods
+from casuc.methods.commit import Master
 from casuc.methods.cuts import CutPool
 from casuc.methods.dispatcher import Dispatcher
 from casuc.methods.estimate import Estimates
-from casuc.methods.moves import promising_moves
+from casuc.methods.moves import Flip, Move, promising_moves
 from casuc.methods.run import Run
-from casuc.system import Array, Case, Flags
+from casuc.system import Flags
 
-A = dict(v=0, nt=4, pen=30, rounds=2, gap=3e-4, nodes=50, dil=1, enf=3, sweeps=20, warm=0, tol=2e-6) | eval(f"dict({os.environ.get('A', '')})")
+log = logging.getLogger(__name__)
+
+_PENALTY = 30  # times the dearest power; it grows by this factor while power is missing
+_ATTEMPTS = 3
+_ROUNDS = 5  # of the master, per attempt
+_TRUSTED = 5e-3  # the master is done when it foresees its commitment's cost to this share
+_TANGENTS = 4
+_SOLVES_PER_PERIOD = 10  # what the moves may spend
+_PATIENCE = 4  # sweeps of moves in a row that gain nothing
+_TRIES = 2  # per flip, alone or paired: the estimates cannot see all that speaks against one
+_WORTHWHILE = 5e-6  # share of the cost
 
 
 def auto(run: Run) -> None:
-    case = run.case
-    def say(*a):
-        if A["v"]:
-            print(f"[{run.seconds:6.1f}]", *a, flush=True)
-    dispatcher, pool = Dispatcher(run, A["pen"] * dearest_power(case)), CutPool(case)
-    estimates = Estimates(case)
-    must_on, may_on = case.units.commitment_bounds()
-    series = Series.of(case)
-    with run.stage("relaxed periods"):
-        tasks = [
-            Task(t, series[at], (must_on[at], may_on[at]), case.units.p_max[at].clip(min=0), dispatcher.penalty)
-            for t in range(case.n_periods)
-            for at in [np.s_[:, t : t + 1]]
-        ]
-        blocks = [block for block in dispatcher.solver.solve(tasks) if block]
-        pool.learn(blocks)
-        estimates.learn(blocks)
-        if A["warm"]:
-            dispatcher.guesses = {b.first: b.schedule for b in blocks}
-    say("relaxed", sum(b.cost for b in blocks), sum(b.is_short for b in blocks), dispatcher.solver.iterations, {b.status for b in blocks})
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        search = _Search(run, folder)
+        if not search.relax_periods():
+            # No commitment will do better than the relaxation. One dispatch is enough to show what is missing.
+            search.commit(rounds=1)
+            return
+        for _ in range(_ATTEMPTS):
+            search.commit(_ROUNDS)
+            search.improve()
+            if search.best is None or np.isfinite(run.best_cost):
+                return
+            search.raise_penalty()
 
-    def finish(on, blocks):
-        while True:
-            verdict = run.offer(dispatcher.schedule(on, blocks))
-            value = sum(b.cost for b in blocks) + verdict.costs.startup + verdict.costs.shutdown
-            say(f"  dispatch {verdict.cost:.0f} value {value:.0f} {verdict.feasible} blocks {len(blocks)} short {sum(b.is_short for b in blocks)} its {dispatcher.solver.iterations}", {b.status for b in blocks})
-            if any(b.is_short for b in blocks) or verdict.cost >= run.best_cost or not (blocks := dispatcher.merged(on, blocks)):
-                return value
 
-    tried, best, best_value = set(), None, np.inf
-    with TemporaryDirectory() as folder:
-      for _ in range(A["rounds"]):
-        with run.stage("commit"):
-            for _ in range(A["enf"]):
-                problem = master_problem(case, pool.cuts, dispatcher.penalty, A["nt"])
-                model, x = problem.model, problem.x
-                model.relax()
-                lp = model.solve("highs", time_limit=run.time_left(), basis_file=Path(folder) / "basis")
-                u = lp.value(x.on)
-                n = pool.enforce(u, lp.value(x.p), lp.value("short"))
-                say(f"  lp {lp.objective:.0f} frac {(abs(u - u.round()) > 1e-6).sum()} cuts {len(pool.cuts.period)} new {n} its {lp.iterations} {lp.seconds:.2f}")
-                if not n:
+@dataclass(frozen=True)
+class _Candidate:
+    on: Flags
+    value: float  # the cost, plus the penalty for what is missing
+
+
+class _Search:
+    def __init__(self, run: Run, folder: str) -> None:
+        self.run = run
+        self.best: _Candidate | None = None
+        self.dispatcher = Dispatcher(run, _PENALTY * dearest_power(run.case.units))
+        self.pool, self.estimates = CutPool(run.case), Estimates(run.case)
+        self.master = Master(run, self.pool, folder, _TANGENTS)
+
+    def relax_periods(self) -> bool:
+        """Each period's AC relaxation gives first prices and a starting point. False if some period misses power."""
+        case, dispatcher = self.run.case, self.dispatcher
+        with self.run.stage("relaxed periods") as stage:
+            blocks = relax_periods(case, dispatcher.solver, dispatcher.penalty, range(case.n_periods))
+            self._learn(blocks)
+            if short := [block.first for block in blocks if block.is_short]:
+                self.raise_penalty()
+                self._learn(blocks := relax_periods(case, dispatcher.solver, dispatcher.penalty, short))
+            stage.iterations = dispatcher.solver.iterations
+        return not any(block.is_short and block.status == "optimal" for block in blocks)
+
+    def commit(self, rounds: int) -> None:
+        """Let the master propose commitments until it has learned enough to foresee their cost."""
+        for _ in range(rounds):
+            with self.run.stage("master") as stage:
+                solution = self.master.commitment(self.dispatcher.penalty)
+                if not solution.has_point:
+                    self.run.messages.append(
+                        f"The units' own limits gave no commitment: HiGHS ended as {solution.status!r}."
+                    )
+                    return
+                stage.iterations, stage.cost = solution.iterations, solution.objective
+            with self.run.stage("dispatch") as stage:
+                spent = self.dispatcher.solver.iterations
+                stage.cost = self._evaluate(solution.value("on") > 0.5)
+                stage.iterations = self.dispatcher.solver.iterations - spent
+            if self.best and self.best.value - solution.objective <= _TRUSTED * abs(self.best.value):
+                return
+
+    def improve(self) -> None:
+        """Try moves in separate periods all at once, and keep each that the AC dispatch confirms."""
+        solver, tried, idle = self.dispatcher.solver, Counter[Flip | tuple[Flip, ...]](), 0
+        budget, spent = solver.periods_solved + _SOLVES_PER_PERIOD * self.run.case.n_periods, solver.iterations
+        with self.run.stage("moves") as stage:
+            while (best := self.best) and idle < _PATIENCE and solver.periods_solved < budget:
+                if not (moves := self._next_moves(best, tried)):
                     break
-            problem = master_problem(case, pool.cuts, dispatcher.penalty, A["nt"])
-            model, x = problem.model, problem.x
-            free = abs(u - (u.round() if best is None else best)) > 1e-6
-            free = binary_dilation(free, np.ones((1, 2 * A["dil"] + 1)))
-            model.fix(x.on, u.round(), where=~free)
-            milp = model.solve("highs", gap=A["gap"], max_nodes=A["nodes"], time_limit=run.time_left(), native=dict(mip_heuristic_run_rins=bool(A.get("rins",0)), mip_heuristic_run_rens=bool(A.get("rens",1)), mip_allow_restart=bool(A.get("rs",0)), mip_pscost_minreliable=A.get("rel",0), mip_heuristic_run_feasibility_jump=False, mip_heuristic_run_root_reduced_cost=bool(A.get("rc",0))))
-            on = milp.value(x.on) > 0.5
-            pool.enforce(on, milp.value(x.p), milp.value("short"))
-            say(f"  milp {milp.status} {milp.objective:.0f} bound {milp.bound:.0f} free {free.sum()} short {milp.value('short').sum():.1e} {milp.seconds:.2f}")
-        if on.tobytes() in tried:
-            break
-        tried.add(on.tobytes())
-        with run.stage("dispatch"):
-            blocks = dispatcher.apart(on)
-            pool.learn(blocks)
-            estimates.learn(blocks)
-            if (value := finish(on, blocks)) < best_value:
-                best, best_value = on, value
-    on, failed = best, set()
-    with run.stage("moves"):
-        for _ in range(A["sweeps"]):
-            blocks = dispatcher.apart(on)
-            t0 = run.seconds
-            chosen, busy = [], set()
-            for move in promising_moves(case.units, on, estimates):
-                if move.gain > A["tol"] * abs(best_value) and move.flips not in failed and busy.isdisjoint(move.reach):
-                    chosen.append(move)
-                    busy.update(move.reach)
-            if not chosen:
-                break
-            t0 = run.seconds - t0
-            trial = dispatcher.apart(reduce(lambda on, move: move.applied(on), chosen, on))
-            estimates.learn(trial)
-            saved = np.array([b.cost - c.cost for b, c in zip(blocks, trial)])
-            real = [saved[m.reach.start:m.reach.stop].sum() - m.switching for m in chosen]
-            say(f"  moves {t0:.2f}s", " ".join(f"{m.flips}:{m.gain:.0f}>{r:.0f}".replace(" ","") for m, r in zip(chosen, real))[:400])
-            good = [m for m, r in zip(chosen, real) if r > 0]
-            failed |= {m.flips for m in chosen}
-            if good:
-                new = reduce(lambda on, move: move.applied(on), good, on)
-                if (value := finish(new, dispatcher.apart(new))) < best_value or not np.isfinite(run.best_cost) or value < run.best_cost+1:
-                    on, best_value = new, value
+                tried.update(key for move in moves for key in (move.flips, *move.flips))
+                before, after = (self.dispatcher.apart(on) for on in (best.on, _applied(moves, best.on)))
+                if before and after:
+                    self._learn(after)
+                    saved = [old.cost - new.cost for old, new in zip(before, after, strict=True)]
+                    log.debug(
+                        "moves %s", [(m.flips, round(m.gain), round(sum(saved[m.reach]) - m.switching)) for m in moves]
+                    )
+                    if good := [move for move in moves if sum(saved[move.reach]) > move.switching]:
+                        self._evaluate(_applied(good, best.on))
+                idle = 0 if self.best.value < best.value - _WORTHWHILE * abs(best.value) else idle + 1
+                stage.iterations, stage.cost = solver.iterations - spent, self.best.value
+
+    def raise_penalty(self) -> None:
+        self.dispatcher.raise_penalty(_PENALTY)
+        if best := self.best:
+            self.best = None
+            self._evaluate(best.on)
+
+    def _next_moves(self, best: _Candidate, tried: Counter[Flip | tuple[Flip, ...]]) -> list[Move]:
+        chosen, is_busy = [], np.zeros(self.run.case.n_periods, dtype=bool)
+        for move in promising_moves(self.run.case.units, best.on, self.estimates, _WORTHWHILE * abs(best.value)):
+            is_new = not tried[move.flips] and all(tried[flip] < _TRIES for flip in move.flips)
+            if is_new and not is_busy[move.reach].any():
+                chosen.append(move)
+                is_busy[move.reach] = True
+        return chosen
+
+    def _evaluate(self, on: Flags) -> float:
+        """Dispatch a commitment, joining periods across broken ramps only while it may still be the best."""
+        value, blocks = np.inf, self.dispatcher.apart(on)
+        while blocks:
+            self._learn(blocks)
+            verdict = self.run.offer(self.dispatcher.schedule(on, blocks))
+            value = sum(block.cost for block in blocks) + verdict.costs.startup + verdict.costs.shutdown
+            log.debug(
+                "value %.0f feasible %s blocks %d short %d",
+                value,
+                verdict.feasible,
+                len(blocks),
+                sum(b.is_short for b in blocks),
+            )
+            if self.best and value >= self.best.value:
+                return value
+            blocks = None if any(block.is_short for block in blocks) else self.dispatcher.merged(on, blocks)
+        if np.isfinite(value):
+            self.best = _Candidate(on, value)
+        return value
+
+    def _learn(self, blocks: list[Block]) -> None:
+        self.pool.learn(blocks)
+        self.estimates.learn(blocks)
+        self.dispatcher.remember(blocks)
 
 
-def dearest_power(case: Case) -> float:
-    """The highest cost per p.u. of any unit at full output, but for the dearest few."""
-    units = case.units
-    p = units.p_max.max(axis=1)
-    cost = units.cost_quadratic * p**2 + [(lines @ (top, 1)).max() for lines, top in zip(units.cost_lines, p, strict=True)]
-    return max((abs(cost[p > 0]) / p[p > 0]).max(initial=0), 1.0)
+def _applied(moves: list[Move], on: Flags) -> Flags:
+    return reduce(lambda changed, move: move.applied(changed), moves, on)

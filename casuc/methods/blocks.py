@@ -14,7 +14,7 @@ from casuc.formulation.problems import Problem, elastic_problem
 from casuc.formulation.series import Series
 from casuc.formulation.skeleton import output_span
 from casuc.methods.run import OutOfTime, Run
-from casuc.system import Array, Case, Schedule
+from casuc.system import Array, Case, Schedule, Units
 
 _WORTH_A_PROCESS = 1500  # buses x periods, below which starting workers takes longer than the work
 _NO_SLACK = 2e-7
@@ -65,7 +65,7 @@ class BlockSolver:
         case, self._run, self._solver = run.case, run, solver
         self._grid = _Grid(uuid.uuid4(), case.window(0, 1), output_span(case.units))
         self._in_process = run.options.threads == 1 or case.load_p.size < _WORTH_A_PROCESS or case.n_periods == 1
-        self.iterations = 0
+        self.iterations = self.periods_solved = 0
 
     def solve(self, tasks: Sequence[Task]) -> list[Block | None]:
         """None stands for a task on which the solver found no point."""
@@ -75,6 +75,7 @@ class BlockSolver:
         if time.time() > deadline:
             raise OutOfTime
         self.iterations += sum(block.iterations for block in blocks if block)
+        self.periods_solved += sum(task.p_most.shape[1] for task in tasks)
         return blocks
 
     def _in_workers(self, jobs: list[tuple["_Grid", Task, str, float]]) -> list[Block | None]:
@@ -91,6 +92,34 @@ class BlockSolver:
         except (KeyboardInterrupt, OutOfTime, TimeoutError) as stop:
             pool.shutdown(wait=False, kill_workers=True)
             raise OutOfTime if isinstance(stop, TimeoutError) else stop from None
+
+
+def relax_periods(
+    case: Case, solver: BlockSolver, penalty: float, periods: Sequence[int], convex: bool = False
+) -> list[Block]:
+    """Each period with fractional commitments. The lightest and the heaviest go first, as guesses for the others."""
+    (must_on, may_on), series, load = case.units.commitment_bounds(), Series.of(case), case.load_p.sum(axis=0)
+
+    def task(t: int, guess: Schedule | None = None) -> Task:
+        at = np.s_[:, t : t + 1]
+        return Task(t, series[at], (must_on[at], may_on[at]), case.units.p_max[at].clip(min=0), penalty, convex, guess)
+
+    extremes = sorted({min(periods, key=load.__getitem__), max(periods, key=load.__getitem__)})
+    first = [block for block in solver.solve([task(t) for t in extremes]) if block]
+    nearest = [
+        min(first, key=lambda block: abs(load[block.first] - total)).schedule if first else None for total in load
+    ]
+    others = solver.solve([task(t, nearest[t]) for t in periods if t not in extremes])
+    return first + [block for block in others if block]
+
+
+def dearest_power(units: Units) -> float:
+    """The highest cost per p.u. of any unit at full output: the scale against which a penalty is large."""
+    p = units.p_max.max(axis=1)
+    cost = units.cost_quadratic * p**2 + [
+        (lines @ (top, 1)).max() for lines, top in zip(units.cost_lines, p, strict=True)
+    ]
+    return max((abs(cost[p > 0]) / p[p > 0]).max(initial=0), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +157,16 @@ def _solve(grid: _Grid, task: Task, solver: str, deadline: float) -> Block | Non
     model["penalty"].value = task.penalty
     problem.fix_commitment(may_on)
     model.fix(x.on, np.nan, where=must_on != may_on)
-    x.p.upper, x.reserve.upper = task.p_most, np.where(may_on & grid.case.units.thermal[:, None], np.inf, 0)
-    if task.guess:
-        problem.start_at(task.guess)
-    elif not task.convex:
-        problem.start_flat(may_on, task.series.p_min)
-    options = {"penalty": 2 * task.penalty} if solver == "pslp" else {}
-    solution = model.solve(solver, time_limit=deadline - time.time(), **options)
+    x.p.upper, x.reserve.upper = task.p_most, np.where(may_on * grid.case.units.thermal[:, None], np.inf, 0)
+    for guess in [task.guess, None] if task.guess else [None]:  # the flat start also serves where a guess fails
+        if guess:
+            problem.start_at(guess)
+        elif not task.convex:
+            problem.start_flat(may_on, task.series.p_min)
+        options = {"penalty": 2 * task.penalty} if solver == "pslp" else {"lazy": bool(guess)}
+        solution = model.solve(solver, time_limit=deadline - time.time(), max_iterations=300, **options)
+        if solution.feasible:
+            break
     if not solution.has_point or not solution.has_duals or not np.isfinite(solution.objective):
         return None
     slack, at_buses = solution.value("slack"), grid.case.network.at_buses(grid.case.units.bus)
@@ -145,7 +177,7 @@ def _solve(grid: _Grid, task: Task, solver: str, deadline: float) -> Block | Non
         first=task.first,
         status=solution.status,
         iterations=solution.iterations,
-        cost=solution.objective,
+        cost=solution.objective - task.penalty * float(slack[slack < _NO_SLACK].sum()),  # less an interior point's dust
         shortfall=shortfall + (0 if solution.feasible else solution.violations()[0].amount),
         on=solution.value(x.on),
         p=p,

@@ -27,9 +27,11 @@ class CutPool:
         self._carried: list[Block] = []
         self._seen: set[Block] = set()
 
-    @property
-    def cuts(self) -> Cuts:
-        cut, period = self._active
+    def __len__(self) -> int:
+        return self._active.shape[1]
+
+    def cuts(self, first: int = 0) -> Cuts:
+        cut, period = self._active[:, first:]
         return Cuts(period, self._p[cut], self._on[cut], self._least[cut, period])
 
     def add(self, price: Array, level: Array, periods: Iterable[int]) -> None:
@@ -56,11 +58,10 @@ class CutPool:
             periods = np.s_[:, block.periods]
             self._least[periods] = np.minimum(self._least[periods], self._p @ block.p + self._on @ block.on)
 
-    def enforce(self, on: Array, p: Array, short: Array) -> int:
-        """Show the master each period's most broken cut, and return how many that were."""
+    def enforce(self, on: Array, p: Array, short: Array) -> None:
+        """Show the master each period's most broken cut."""
         excess = self._least - self._p @ p - self._on @ on - short
         excess[*self._active] = 0
         periods = np.flatnonzero(excess.max(axis=0, initial=0) > _VIOLATED)
         if len(periods):
             self._active = np.hstack([self._active, [excess[:, periods].argmax(axis=0), periods]])
-        return len(periods)

@@ -22,15 +22,27 @@ class Dispatcher:
     def __init__(self, run: Run, penalty: float) -> None:
         self.case, self.penalty = run.case, penalty
         self.solver = BlockSolver(run, run.options.solver)
-        self.guesses: dict[int, Schedule] = {}  # by period; without one, the paper's flat start
-        self._known: dict[tuple[int, float, bytes], Block | None] = {}
+        self._guesses: dict[int, Schedule] = {}  # by period; without one, the paper's flat start
+        self._known: dict[tuple[int, bytes], Block | None] = {}
 
     def dispatch(self, on: Flags) -> Schedule | None:
         """The best attempt at a schedule, or None if the solver found no point at all for some period."""
         blocks = self.apart(on)
+        self.remember(blocks or [])
         while blocks and (merged := self.merged(on, blocks)):
             blocks = merged
         return self.schedule(on, blocks) if blocks else None
+
+    def remember(self, blocks: list[Block]) -> None:
+        """Start later solves of these periods from these solutions."""
+        for block in blocks:
+            if block.schedule and (not block.is_short or block.first not in self._guesses):
+                self._guesses |= {t: block.schedule.window(i, i + 1) for i, t in enumerate(block.periods)}
+
+    def raise_penalty(self, factor: float) -> None:
+        """A block that misses nothing stays optimal."""
+        self.penalty *= factor
+        self._known = {key: block for key, block in self._known.items() if block and not block.is_short}
 
     def apart(self, on: Flags) -> list[Block] | None:
         return self._solve(on, [range(t, t + 1) for t in range(self.case.n_periods)])
@@ -54,10 +66,10 @@ class Dispatcher:
         tasks = {}
         for span in spans:
             within = np.s_[:, span.start : span.stop]
-            guess = Schedule.joined([self.guesses[t] for t in span]) if self.guesses else None
+            guess = Schedule.joined([self._guesses[t] for t in span]) if self._guesses.keys() >= {*span} else None
             task = Task(span.start, series[within], (on[within],) * 2, most[within], self.penalty, guess=guess)
             content = np.stack([on, least * on, most, most_with_reserve * on])[..., span.start : span.stop].tobytes()
-            tasks[span.start, self.penalty, content] = task
+            tasks[span.start, content] = task
         new = [key for key in tasks if key not in self._known]
         self._known.update(zip(new, self.solver.solve([tasks[key] for key in new]), strict=True))
         blocks = [block for key in tasks if (block := self._known[key])]

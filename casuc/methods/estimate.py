@@ -57,6 +57,8 @@ class Estimates:
 
     def _position(self, on: Flags, t: int) -> tuple[Array, Array]:
         """For each set of prices: how far its estimate lies below the highest, and how much each switch lowers it."""
+        if not self._sets[t]:
+            return np.zeros(1), np.zeros((1, len(on)))
         bills, profits = (np.concatenate(part) for part in zip(*self._sets[t], strict=True))
         estimates = bills - profits @ on[:, t]
         return estimates.max() - estimates, profits * np.where(on[:, t], -1, 1)

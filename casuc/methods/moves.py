@@ -1,19 +1,19 @@
 """Small changes to a commitment that keep the minimum times: decommit, commit, shift and swap."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy.sparse as sp
 
 from casuc.methods.estimate import Estimates
 from casuc.system import Array, Flags, Units
 
 _SHIFTS = (1, 2, 3)  # periods by which either end of a run may move
 _LONGEST = 48  # periods in a new run or a new break
-_PAIRED = 60  # flips per period that are tried in pairs
-_PAIRS = 12  # best pairs kept per period
+_PAIRED = 30  # flips per period that are tried in pairs
+_PAIRS = 100  # pairs kept, per period of the horizon
 
 Flip = tuple[int, int, int]  # a unit, and the periods from and before which it changes state
 
@@ -25,9 +25,9 @@ class Move:
     gain: float  # estimated
 
     @property
-    def reach(self) -> range:
+    def reach(self) -> slice:
         """The periods it changes, and their neighbours, whose start-up and shut-down limits it changes."""
-        return range(max(min(flip[1] for flip in self.flips) - 1, 0), max(flip[2] for flip in self.flips) + 1)
+        return slice(max(min(flip[1] for flip in self.flips) - 1, 0), max(flip[2] for flip in self.flips) + 1)
 
     def applied(self, on: Flags) -> Flags:
         changed = on.copy()
@@ -36,31 +36,37 @@ class Move:
         return changed
 
 
-def promising_moves(units: Units, on: Flags, estimates: Estimates) -> list[Move]:
+def promising_moves(units: Units, on: Flags, estimates: Estimates, least_gain: float) -> list[Move]:
     """Single flips and overlapping pairs of them, by descending estimated gain."""
     gains, at_fixed_prices = estimates.single_gains(on)
     singles = list(_single_moves(units, on, gains))
-    if not singles:
-        return []
+    pairs = _pairs(singles, on, estimates, gains, at_fixed_prices) if singles else []
+    return sorted((move for move in singles + pairs if move.gain > least_gain), key=lambda move: -move.gain)
+
+
+def _pairs(singles: list[Move], on: Flags, estimates: Estimates, gains: Array, at_fixed_prices: Array) -> list[Move]:
+    """A flip that would move prices too far may pay together with one that moves them back."""
     unit, start, stop = np.array([move.flips[0] for move in singles]).T
     switching, gain = np.array([(move.switching, move.gain) for move in singles]).T
     sums = np.column_stack([np.zeros(len(on)), at_fixed_prices.cumsum(axis=1)])
-    hope = sums[unit, stop] - sums[unit, start] - switching
-    pairs: dict[tuple[int, int], float] = {}
-    for t in range(on.shape[1]):
-        here = np.flatnonzero((start <= t) & (t < stop))
-        here = np.sort(here[np.argsort(-hope[here], kind="stable")[:_PAIRED]])
-        total = gain[here, None] + gain[here]
-        for s in range(start[here].min(initial=t), stop[here].max(initial=t)):
-            inside = np.flatnonzero((start[here] <= s) & (s < stop[here]))
-            both, rows = np.unique(unit[here[inside]], return_inverse=True)
-            together = estimates.pair_gains(on, s, both) - gains[both, s, None] - gains[both, s]
-            total[np.ix_(inside, inside)] += together[np.ix_(rows, rows)]
-        total[unit[here, None] >= unit[here]] = -np.inf
-        for i, j in zip(*np.unravel_index(np.argsort(-total, axis=None, kind="stable")[:_PAIRS], total.shape), strict=True):
-            pairs[here[i], here[j]] = total[i, j]
-    swaps = [Move(singles[i].flips + singles[j].flips, switching[i] + switching[j], g) for (i, j), g in pairs.items()]
-    return sorted((move for move in singles + swaps if move.gain > 0), key=lambda move: -move.gain)
+    by_hope = np.argsort(switching + sums[unit, start] - sums[unit, stop], kind="stable")
+    covering = [by_hope[((start <= t) & (t < stop))[by_hope]] for t in range(on.shape[1])]
+    hopeful = np.concatenate([flips[:_PAIRED] for flips in covering])
+    entries = []
+    for t, flips in enumerate(covering):
+        here = np.intersect1d(flips, hopeful)
+        distinct, position = np.unique(unit[here], return_inverse=True)
+        together = estimates.pair_gains(on, t, distinct) - gains[distinct, t, None] - gains[distinct, t]
+        i, j = np.nonzero(unit[here, None] < unit[here])
+        entries.append((together[position[i], position[j]], here[i], here[j]))
+    values, first, second = map(np.concatenate, zip(*entries, strict=True))
+    overlaps = sp.coo_array((values, (first, second)), shape=(len(singles),) * 2).tocsr().tocoo()
+    total = overlaps.data + gain[overlaps.row] + gain[overlaps.col]
+    return [
+        Move(singles[i].flips + singles[j].flips, switching[i] + switching[j], total[k])
+        for k in np.argsort(-total, kind="stable")[: _PAIRS * on.shape[1]]
+        for i, j in [(overlaps.row[k], overlaps.col[k])]
+    ]
 
 
 def _single_moves(units: Units, on: Flags, gains: Array) -> Iterator[Move]:
@@ -70,7 +76,9 @@ def _single_moves(units: Units, on: Flags, gains: Array) -> Iterator[Move]:
         now = _switching_cost(units, unit, switches, n_periods)
         for first, end in pairwise(sorted({0, *switches, n_periods})):
             for start, stop in _stretches(units, unit, bool(on[unit, first]), first, gains[unit, first:end]):
-                change = _switching_cost(units, unit, sorted({*switches} ^ {start, stop} - {n_periods}), n_periods) - now
+                change = (
+                    _switching_cost(units, unit, sorted({*switches} ^ {start, stop} - {n_periods}), n_periods) - now
+                )
                 if np.isfinite(change):
                     yield Move(((unit, start, stop),), change, gains[unit, start:stop].sum() - change)
 

@@ -39,7 +39,9 @@ class Highs:
         origin = np.zeros(len(program.start))
         offset, constant = program.values(origin), program.cost(origin)
         bounds = program.lower, program.upper, program.row_lower - offset, program.row_upper - offset
-        outcome = self.solve_matrix(LinearProgram(program.gradient(origin), program.jacobian(origin), *bounds, program.integer))
+        outcome = self.solve_matrix(
+            LinearProgram(program.gradient(origin), program.jacobian(origin), *bounds, program.integer)
+        )
         if outcome.x is not None:
             violation = program.excess(program.values(outcome.x)).max(initial=0)
             step = {"iteration": outcome.iterations, "objective": program.cost(outcome.x), "violation": violation}

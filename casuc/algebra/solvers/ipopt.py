@@ -1,6 +1,7 @@
 """IPOPT, the interior-point method for nonlinear programs."""
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 import casadi as ca
@@ -21,6 +22,7 @@ _STATUS = {
     "Maximum_Iterations_Exceeded": "iteration_limit",
     "Maximum_WallTime_Exceeded": "time_limit",
 }
+_NEAR = 0.5  # a row's slack, as a share of its constant
 SETTINGS = {
     "print_level": 0,
     "sb": "yes",
@@ -38,12 +40,29 @@ class Ipopt:
     tolerance: float = 1e-8
     max_iterations: int = 1000
     time_limit: float = np.inf
+    lazy: bool = False  # leave out lazy rows that are far from binding; it pays from a start near the solution
     native: dict[str, Any] | None = None  # IPOPT's own options
 
     def solve(self, program: Program) -> Outcome:
-        limits = {"max_iter": self.max_iterations, "max_wall_time": float(np.clip(self.time_limit, 1e-3, 1e20))}
+        deadline, iterations = time.monotonic() + self.time_limit, 0
+        wanted = ~program.lazy | (self._is_near(program, program.start) if self.lazy else True)
+        while True:
+            outcome = self._solve_rows(program, np.flatnonzero(program.bounded_rows & wanted), deadline)
+            iterations += outcome.iterations
+            if outcome.status == "time_limit" or not (program.excess(program.values(outcome.x))[~wanted] > 1e-8).any():
+                return replace(outcome, iterations=iterations)
+            wanted = wanted | self._is_near(program, outcome.x)
+
+    def _is_near(self, program: Program, x: Array) -> Array:
+        values = program.values(x)
+        return np.minimum(values - program.row_lower, program.row_upper - values) <= _NEAR * abs(program.rows.constant)
+
+    def _solve_rows(self, program: Program, rows: Array, deadline: float) -> Outcome:
+        limits = {
+            "max_iter": self.max_iterations,
+            "max_wall_time": float(np.clip(deadline - time.monotonic(), 1e-3, 1e20)),
+        }
         settings = SETTINGS | limits | {"tol": self.tolerance} | (self.native or {})
-        rows = np.flatnonzero(program.bounded_rows)
         found, stats = solve_nlp("ipopt", program, rows, {"ipopt": settings})
         duals = np.zeros(program.rows.size)
         duals[rows] = -found["lam_g"]

@@ -38,7 +38,8 @@ class Pslp:
     def solve(self, program: Program) -> Outcome:
         with TemporaryDirectory() as folder:
             return self._iterate(
-                program, Linearisation(program, self.penalty, Path(folder) / "basis", time.monotonic() + self.time_limit)
+                program,
+                Linearisation(program, self.penalty, Path(folder) / "basis", time.monotonic() + self.time_limit),
             )
 
     def _iterate(self, program: Program, lp: Linearisation) -> Outcome:

@@ -1,0 +1,88 @@
+"""Solving the master problem: as an LP, by diving from that LP, or as a MILP."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+from casuc.algebra import Model, Solution
+from casuc.formulation.master import add_cuts, master_problem
+from casuc.methods.cuts import CutPool
+from casuc.methods.run import Run
+
+_CUT_ROUNDS = 5
+_SMALL = 200  # on/off decisions, up to which branch and bound is as quick as a dive
+_NODES = 200  # a limit on work rather than time gives the same result on any machine
+
+
+class Master:
+    def __init__(self, run: Run, pool: CutPool, folder: str, n_tangents: int) -> None:
+        self._run, self._pool, self._n_tangents = run, pool, n_tangents
+        self._root_basis, self._dive_basis = Path(folder) / "root", Path(folder) / "dive"
+
+    def relaxation(self, penalty: float) -> Solution:
+        return self._solve_root(self._model(penalty))
+
+    def commitment(self, penalty: float) -> Solution:
+        """A whole-numbered solution. Branch and bound serves small cases, and a dive that reaches a dead end."""
+        model = self._model(penalty)
+        solution = self._solve_root(model)
+        if not solution.has_point:
+            return solution
+        if model["on"].size > _SMALL and (solution := self._dive(model, solution)).has_point:
+            return solution
+        return self.branch_and_bound(penalty, _NODES)
+
+    def branch_and_bound(self, penalty: float, max_nodes: int) -> Solution:
+        model = master_problem(self._run.case, self._pool.cuts(), penalty, self._n_tangents)
+        solution = model.solve("highs", gap=1e-4, max_nodes=max_nodes, time_limit=0.8 * self._run.time_left())
+        self._enforce(model, solution)
+        return solution
+
+    def _model(self, penalty: float) -> Model:
+        model = master_problem(self._run.case, self._pool.cuts(), penalty, self._n_tangents)
+        model.relax()
+        return model
+
+    def _solve_root(self, model: Model) -> Solution:
+        """The LP, solved again while the pool has cuts that it breaks."""
+        for _ in range(_CUT_ROUNDS):
+            if not self._enforce(model, solution := self._solve(model, self._root_basis)):
+                break
+        return solution
+
+    def _dive(self, model: Model, solution: Solution) -> Solution:
+        """Commit the most nearly committed unit of the more decided periods, and solve again until none is left."""
+        shutil.copy(self._root_basis, self._dive_basis)
+        while (is_fractional := abs((on := solution.value("on")) - on.round()) > 1e-5).any():
+            share = np.where(is_fractional, on, 0).round(6)
+            is_leading = np.arange(len(on))[:, None] == share.argmax(axis=0)
+            chosen = is_leading & (share >= np.median(share[is_fractional]))
+            model.fix(model["on"], 1, where=chosen)
+            up = self._solve(model, self._dive_basis)
+            if not up.has_point or up.value("short").sum() > solution.value("short").sum() + 1e-6:
+                # The way back from over-commitment.
+                model.fix(model["on"], 0, where=chosen)
+                down = self._solve(model, self._dive_basis)
+                if not up.has_point or (down.has_point and down.objective < up.objective):
+                    up = down
+                else:
+                    model.fix(model["on"], 1, where=chosen)
+            if not (solution := up).has_point:
+                break
+            self._enforce(model, solution)
+        return solution
+
+    def _solve(self, model: Model, basis_file: Path) -> Solution:
+        solution = model.solve("highs", time_limit=self._run.time_left(), basis_file=basis_file)
+        self._run.time_left()
+        return solution
+
+    def _enforce(self, model: Model, solution: Solution) -> bool:
+        """Add the cuts of the pool that a solution breaks, if there are any."""
+        known = len(self._pool)
+        if solution.has_point:
+            self._pool.enforce(solution.value("on"), solution.value("p"), solution.value("short"))
+        if len(self._pool) > known:
+            add_cuts(model, f"network from {known}", self._pool.cuts(known))
+        return len(self._pool) > known
