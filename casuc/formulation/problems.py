@@ -104,6 +104,7 @@ def elastic_problem(case: Case, span: Array, add_network: AddNetwork = add_ac_ne
     model, units = Model(case.name), case.units
     series = Series.of(case).as_parameters(model)
     x = add_unit_variables(model, case)
+    x.p.lower, x.p.upper = -np.inf, np.inf  # these bounds are one period's
     q = add_reactive_output(model, case, x)
     slack = model.variable(
         "slack", {"kind": ["p missing", "p excess", "q missing", "q excess"]} | bus_labels(case), lower=0

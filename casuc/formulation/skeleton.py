@@ -33,7 +33,7 @@ def add_unit_variables(model: Model, case: Case) -> UnitVariables:
     # With `on` binary, the logic and minimum-time rows leave these two no fractional value.
     start = model.variable("start", axes, lower=0, upper=may_switch)
     stop = model.variable("stop", axes, lower=0, upper=may_switch)
-    p = model.variable("p", axes)
+    p = model.variable("p", axes, lower=units.p_min.clip(max=0), upper=units.p_max.clip(min=0))
     reserve = model.variable("reserve", axes, lower=0, upper=np.where(units.thermal, np.inf, 0)[:, None])
     initial_on = (units.initial_periods > 0)[:, None] * is_known[:, None] + on[:, :1] * ~is_known[:, None]
     initial_p = np.nan_to_num(units.initial_p)[:, None]
@@ -45,8 +45,8 @@ def add_minimum_times(model: Model, units: Units, x: UnitVariables) -> None:
     """Link starts and stops to the state. The windows are cut off at period 1; the bounds of `on` hold the history."""
     thermal = units.thermal[:, None]
     model.constraint("logic", x.on - x.on_before == x.start - x.stop, where=thermal)
-    model.constraint("min_up", recent(x.start, units.min_up) <= x.on, where=thermal)
-    model.constraint("min_down", recent(x.stop, units.min_down) <= 1 - x.on, where=thermal)
+    model.constraint("min_up", recent(x.start, units.min_up) <= x.on, where=thermal, lazy=True)
+    model.constraint("min_down", recent(x.stop, units.min_down) <= 1 - x.on, where=thermal, lazy=True)
 
 
 def add_output_limits(model: Model, series: Series, x: UnitVariables) -> None:

@@ -95,7 +95,7 @@ class Dispatcher:
             most[:, t] = np.minimum(most[:, t], most[:, t + 1] + fall[:, t])
         with_reserve, least, most = np.fmin(units.p_max, most[:, :-1] + rise), least[:, 1:], most[:, 1:]
         # A unit that cannot follow its commitment keeps its plain limits, and the checker names its ramp.
-        fits = (least <= most + 1e-9).all(axis=1, keepdims=True)
+        fits = (least <= most + 1e-7).all(axis=1, keepdims=True)
         least, most = np.where(fits, np.minimum(least, most), units.p_min), np.where(fits, most, units.p_max)
         return least, most * on, np.where(fits, np.maximum(with_reserve, most), units.p_max)
 

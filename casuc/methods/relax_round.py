@@ -34,7 +34,7 @@ def relax(run: Run) -> Schedule | None:
         return run.relaxed
     with run.stage("relaxation") as stage:
         problem = relaxed_problem(run)
-        solution = problem.model.solve(run.options.solver, **run.solver_options(run.options.penalty))
+        solution = problem.model.solve(run.options.solver, **run.relaxation_options(run.options.penalty))
         stage.iterations, run.history["relaxation"] = solution.iterations, solution.history
         if solution.has_point:
             run.relaxed = problem.schedule(solution)
@@ -71,7 +71,8 @@ def dispatch_commitment(run: Run, on: Flags) -> Verdict | None:
             problem = relaxed_problem(run)
             problem.fix_commitment(on)
             problem.start_flat(on, run.case.units.p_min)
-            solution = problem.model.solve(run.options.solver, **run.solver_options(run.options.penalty))
+            penalty = {"penalty": run.options.penalty} if run.options.solver == "pslp" else {}
+            solution = problem.model.solve(run.options.solver, time_limit=run.time_left(), **penalty)
             stage.iterations = solution.iterations
             schedule = replace(problem.schedule(solution), on=on * 1.0) if solution.feasible else None
             if not schedule:  # the checker does not know the user's rows, so it must not see this point

@@ -70,8 +70,10 @@ class Run:
             raise OutOfTime
         return left
 
-    def solver_options(self, penalty: float) -> dict[str, Any]:
-        return {"time_limit": self.time_left()} | ({"penalty": penalty} if self.options.solver == "pslp" else {})
+    def relaxation_options(self, penalty: float) -> dict[str, Any]:
+        """A relaxation only guides a rounding, so PSLP may skip the slow last digits of its cost."""
+        own = {"penalty": penalty, "tolerance": 2e-5} if self.options.solver == "pslp" else {}
+        return {"time_limit": self.time_left()} | own
 
     @contextmanager
     def stage(self, name: str) -> Iterator[Figures]:

@@ -28,6 +28,7 @@ SETTINGS = {
     "sb": "yes",
     "constr_viol_tol": 1e-7,
     "acceptable_constr_viol_tol": 1e-7,
+    "compl_inf_tol": 1e-6,  # in the objective's own units, which a large penalty would hide from `tol`
     "bound_relax_factor": 1e-10,  # the default lets large bounds slip by more than 1e-6
     "mumps_pivot_order": 0,  # approximate minimum degree
     "mumps_permuting_scaling": 0,

@@ -27,6 +27,10 @@ class Point:
     def violation(self) -> float:
         return float(self.excess.max(initial=0))
 
+    def merit(self, weights: Array) -> float:
+        """Infinite outside the domain of a function."""
+        return float(np.nan_to_num(self.cost + weights @ self.excess, nan=np.inf, posinf=np.inf))
+
     @cached_property
     def gradient(self) -> Array:
         return self.program.gradient(self.x)
@@ -43,12 +47,20 @@ class Linearisation:
     from the basis of the last.
     """
 
-    def __init__(self, program: Program, penalty: float, basis_file: Path, deadline: float) -> None:
-        self._program, self._penalty, self._basis_file, self._deadline = program, penalty, basis_file, deadline
+    def __init__(self, program: Program, max_penalty: float, basis_file: Path, deadline: float) -> None:
+        self._program, self._max_penalty, self._basis_file, self._deadline = program, max_penalty, basis_file, deadline
+        self._rows = np.flatnonzero(program.bounded_rows & ~program.lazy)
         self.soft = program.rows.degree > 1
         self.boxed = program.rows.curved_variables | program.objective.curved_variables
-        self.needs_slack = False
-        self._rows = np.flatnonzero(program.bounded_rows & ~program.lazy)
+        self.start = self.point(np.clip(program.start, program.lower, program.upper))
+        # At its full height from the start, the penalty would give up any cost for a little linearised feasibility,
+        # and lead into local minima of the violation.
+        self.penalty = min(2 * self._cost_scale(self.start), max_penalty)
+        self.slack = 0.0  # that the last LP needed
+
+    def raise_penalty(self) -> bool:
+        before, self.penalty = self.penalty, min(10 * self.penalty, self._max_penalty)
+        return self.penalty > before
 
     def point(self, x: Array) -> Point:
         values = self._program.values(x)
@@ -65,6 +77,11 @@ class Linearisation:
     def corrected_step(self, point: Point, box: Array, trial: Point) -> Outcome:
         """A second-order correction: the step again, allowing for the curvature that the trial point revealed."""
         return self._solve(point, box, trial.values - point.jacobian @ (trial.x - point.x))
+
+    def _cost_scale(self, point: Point) -> float:
+        """The steepest slope of the objective, leaving aside any that are penalties of the model's own."""
+        slopes = abs(point.gradient)
+        return slopes[slopes < 0.1 * self._max_penalty].max(initial=0) or 1.0
 
     def _admit(self, values: Array) -> bool:
         broken = np.setdiff1d(np.flatnonzero(self._program.excess(values) > 0), self._rows)
@@ -88,9 +105,9 @@ class Linearisation:
         slacks = sp.csc_array((1.0 - 2 * side, (row, np.arange(len(row)))), shape=(len(rows), len(row)))
         reach = np.where(self.boxed, box, np.inf)
         lower, upper = np.maximum(program.lower - point.x, -reach), np.minimum(program.upper - point.x, reach)
-        scale = max(abs(point.gradient).max(), 1e-9 * self._penalty)
+        scale = max(self._cost_scale(point), 1e-8 * self.penalty)
         lp = LinearProgram(
-            cost=np.r_[point.gradient, np.full(len(row), self._penalty)] / scale,
+            cost=np.r_[point.gradient, np.full(len(row), self.penalty)] / scale,
             matrix=sp.hstack([jacobian, slacks], format="csc"),
             lower=np.r_[lower, np.zeros(len(row))],
             upper=np.r_[upper, np.full(len(row), np.inf)],
@@ -102,7 +119,7 @@ class Linearisation:
         if outcome.x is None or outcome.duals is None:
             return Outcome(outcome.status)
         step, slack = np.split(outcome.x, [len(point.x)])
-        self.needs_slack = slack.max(initial=0) > 1e-7
+        self.slack = slack[slack > 1e-7].sum()
         duals = np.zeros(program.rows.size)
         duals[rows] = outcome.duals * scale
         return replace(outcome, x=step.clip(lower, upper), duals=duals)

@@ -1,9 +1,10 @@
 """Penalty successive linear programming, after Bazaraa, Sherali and Shetty, "Nonlinear Programming".
 
 Each step solves the model's linearisation inside a box, with penalised slacks on the nonlinear rows, and is judged
-by the ratio of actual to predicted decrease of an l1 merit function.
+by the ratio of actual to promised decrease of an l1 merit function.
 """
 
+import logging
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,15 +16,16 @@ from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solvers.linearisation import Linearisation, Point
 
-import os
+log = logging.getLogger(__name__)
 
-K = dict(floor=0.1, osc=0.5, grow=2.0, soc=1, smin=1e-3, fast=0.25, v=0) | eval(f"dict({os.environ.get('K', '')})")
+_WIDEST = 0.2  # of a bounded variable's range; longer steps cost more pivots than they gain
+_NARROWEST = 0.01  # a variable's share of the radius
 
 
 @dataclass(frozen=True)
 class Pslp:
-    penalty: float = 5e6
-    radius: float = 0.1  # of the first box
+    penalty: float = 5e6  # the most that a unit of slack costs
+    radius: float = 0.1  # of the first box, as a share of each variable's range
     min_radius: float = 1e-6  # the box is at least this wide after an accepted step
     step_tolerance: float = 1e-4
     tolerance: float = 1e-6  # relative gain below which a step no longer pays
@@ -36,94 +38,106 @@ class Pslp:
     time_limit: float = np.inf
 
     def solve(self, program: Program) -> Outcome:
-        with TemporaryDirectory() as folder:
-            return self._iterate(
-                program,
-                Linearisation(program, self.penalty, Path(folder) / "basis", time.monotonic() + self.time_limit),
-            )
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            lp = Linearisation(program, self.penalty, Path(folder) / "basis", time.monotonic() + self.time_limit)
+            descent, status = _Descent(self, program, lp), None
+            while not status:
+                status = descent.advance() if len(descent.history) < self.max_iterations else "iteration_limit"
+        return Outcome(status, descent.point.x, descent.duals, descent.history, len(descent.history))
 
-    def _iterate(self, program: Program, lp: Linearisation) -> Outcome:
-        point = lp.point(np.clip(program.start, program.lower, program.upper))
-        radius, history, duals = self.radius, [], None
-        shape = np.ones(len(point.x))  # of the box: narrow for variables that zigzag
-        weights, last_move = np.zeros(program.rows.size), np.zeros(len(point.x))
-        status = "iteration_limit"
-        settled = False
-        for iteration in range(1, self.max_iterations + 1):
-            t0 = time.time()
-            step = lp.step(point, radius * shape)
-            if step.x is None or step.duals is None:
-                if step.status == "infeasible" and radius < 1e9:  # the box does not reach the linear rows
-                    radius *= 10
-                    continue
-                status = step.status
-                break
-            duals = step.duals
-            weights = self._merit_weights(weights, duals, lp.soft)
-            trial = lp.point(point.x + step.x)
-            merit = point.cost + weights @ point.excess
-            predicted = merit - lp.predicted_merit(point, step.x, weights)
-            is_entry = point.excess[~lp.soft].max(initial=0) > 1e-6
 
-            def ratio_of(trial):
-                return np.nan_to_num((merit - trial.cost - weights @ trial.excess) / max(predicted, 1e-300), nan=-1)
+class _Descent:
+    def __init__(self, rules: Pslp, program: Program, lp: Linearisation) -> None:
+        self._rules, self._lp, self._box = rules, lp, _Box(rules, program)
+        self._weights = np.zeros(program.rows.size)
+        self.point = lp.start
+        self.duals: Array | None = None
+        self.history: list[dict[str, float]] = []
 
-            ratio = ratio_of(trial)
-            n2 = 0
-            small = predicted <= self.tolerance * (1 + abs(point.cost))
-            if (
-                K["soc"]
-                and not is_entry
-                and np.isfinite(trial.excess).all()
-                and (ratio < (self.shrink_below if K["soc"] == 1 else self.grow_above))
-            ):
-                second = lp.corrected_step(point, radius * shape, trial)
-                n2 = second.iterations
-                if second.x is not None and ratio_of(corrected := lp.point(point.x + second.x)) > ratio:
-                    trial, ratio = corrected, ratio_of(corrected)
-            move = (trial.x - point.x) * lp.boxed
-            length = abs(move).max()
-            if is_entry or ratio >= self.reject_below or (small and trial.violation < point.violation):
-                point = trial
-                zigzag, pressing = move * last_move < 0, abs(move) > 0.99 * radius * shape
-                shape = np.clip(
-                    shape * np.where(zigzag, K["osc"], np.where(pressing & (move * last_move > 0), K["grow"], 1)),
-                    K["smin"],
-                    1,
-                )
-                last_move = move
-                if not is_entry:
-                    radius *= (
-                        self.shrink
-                        if ratio < self.shrink_below
-                        else 1 / self.shrink
-                        if ratio > self.grow_above and length > 0.9 * radius
-                        else 1
-                    )
-                radius = max(radius, self.min_radius)
-            else:
-                radius = self.shrink * min(radius, length)
-            history.append(
-                {"iteration": iteration, "objective": point.cost, "violation": point.violation, "radius": radius}
-            )
-            if K["v"]:
-                print(
-                    f"{iteration:3d} f {point.cost:.2f} viol {point.violation:.1e} rad {radius:.1e} len {length:.1e} pred {predicted:.2e} rho {ratio:.2f} wmax {weights.max():.0e} its {step.iterations} {n2} {time.time() - t0:.2f}s"
-                )
-            if is_entry:
-                continue
-            if point.violation <= self.feasibility and (small or length <= self.step_tolerance):
-                status = "optimal"
-                break
-            if length < 1e-9 or (small and lp.needs_slack and predicted < 1e-3 * (weights @ point.excess)):
-                status = "stalled"
-                break
-            if small:
-                radius = max(min(radius, K["fast"] * length), self.min_radius)
-        return Outcome(status, point.x, duals, history, len(history))
+    def advance(self) -> str | None:
+        """Take one step, and return a status if it was the last."""
+        rules, lp, point = self._rules, self._lp, self.point
+        step = lp.step(point, self._box.widths)
+        if step.x is None or step.duals is None:
+            if step.status == "infeasible" and self._box.widen():  # it did not reach the linear rows
+                return None
+            return None if step.status in ("infeasible", "unbounded") and lp.raise_penalty() else step.status
+        self.duals, slack = step.duals, lp.slack
+        self._reweigh(step.duals)
+        promised = point.merit(self._weights) - lp.predicted_merit(point, step.x, self._weights)
+        is_entry = point.excess[~lp.soft].max(initial=0) > 1e-6  # the step into the linear rows is not judged
+        is_flat = not is_entry and promised <= rules.tolerance * max(abs(point.cost), 1e-3)
+        trial, ratio = (lp.point(point.x + step.x), 0.5) if is_entry else self._judged(step.x, promised)
+        if is_accepted := ratio >= rules.reject_below or (is_flat and trial.violation < point.violation):
+            self.point = trial
+        move = (trial.x - point.x) * lp.boxed
+        self._box.update(move, ratio, is_accepted, is_flat)
+        self._record()
 
-    def _merit_weights(self, weights: Array, duals: Array, soft: Array) -> Array:
+        if slack and not is_entry:
+            is_stuck = is_flat or slack > 0.7 * point.excess.sum()
+            if is_stuck and lp.raise_penalty():
+                return None
+            if is_stuck and promised < (1e-3 if is_flat else 1e-5) * (self._weights @ point.excess):
+                return "stalled"
+        is_short = not is_entry and abs(move).max() <= rules.step_tolerance and ratio <= rules.grow_above
+        if self.point.violation <= rules.feasibility and not slack and (is_flat or is_short):
+            return "optimal"
+        return "stalled" if self._box.radius < 1e-10 else None
+
+    def _judged(self, step: Array, promised: float) -> tuple[Point, float]:
+        """The better of a step and its second-order correction, and its ratio of actual to promised decrease."""
+        lp, point, weights = self._lp, self.point, self._weights
+        trial, good = lp.point(point.x + step), point.merit(weights) - self._rules.grow_above * promised
+        if good < trial.merit(weights) < np.inf and trial.violation > self._rules.feasibility:
+            corrected = lp.corrected_step(point, self._box.widths, trial).x
+            if corrected is not None:
+                trial = min(trial, lp.point(point.x + corrected), key=lambda option: option.merit(weights))
+        return trial, (point.merit(weights) - trial.merit(weights)) / max(promised, 1e-100)
+
+    def _reweigh(self, duals: Array) -> None:
         """Any weights above the duals give the LP the same solution. The full penalty would reject all long steps."""
-        needed = 2 * abs(duals)
-        floor = K["floor"] * needed[soft].mean() if soft.any() else 0
-        return np.minimum(np.maximum(needed + floor + 1e-6, 0.1 * weights), self.penalty) * soft
+        needed = 2 * abs(duals) * self._lp.soft
+        floor = 0.1 * needed.sum() / max(self._lp.soft.sum(), 1) + 1e-6
+        self._weights = np.maximum(needed + floor, 0.1 * self._weights).clip(max=self._lp.penalty) * self._lp.soft
+
+    def _record(self) -> None:
+        figures = {"objective": self.point.cost, "violation": self.point.violation, "radius": self._box.radius}
+        self.history.append({"iteration": len(self.history) + 1} | figures)
+        log.debug("%s", self.history[-1])
+
+
+class _Box:
+    """The trust region. It is narrower for variables that bounce from one of its sides to the other."""
+
+    def __init__(self, rules: Pslp, program: Program) -> None:
+        span = program.upper - program.lower
+        is_bounded = np.isfinite(span) & (span > 0)
+        self._rules, self.radius = rules, rules.radius
+        self._scale = np.where(is_bounded, span, np.maximum(abs(program.start), 1))
+        self._widest = np.where(is_bounded, max(_WIDEST, rules.radius), np.inf)
+        self._shape, self._last_move = np.ones(len(span)), np.zeros(len(span))
+
+    @property
+    def widths(self) -> Array:
+        return np.minimum(self.radius * self._shape, self._widest) * self._scale
+
+    def widen(self) -> bool:
+        self.radius, self._widest = 10 * self.radius, 10 * self._widest
+        return self.radius < 1e9
+
+    def update(self, move: Array, ratio: float, is_accepted: bool, is_flat: bool) -> None:
+        rules, at_side = self._rules, abs(move) > 0.99 * self.widths
+        used = min(abs(move / (self._shape * self._scale)).max(), self.radius)
+        if not is_accepted:
+            self.radius = rules.shrink * used
+            return
+        factor = np.where(move * self._last_move < 0, rules.shrink, 1 / rules.shrink)
+        self._shape, self._last_move = np.where(at_side, self._shape * factor, self._shape).clip(_NARROWEST, 1), move
+        if is_flat:  # only feasibility is left to gain, and short steps gain it fastest
+            self.radius = rules.shrink**2 * used
+        elif ratio < rules.shrink_below:
+            self.radius = rules.shrink * used
+        elif ratio > rules.grow_above and at_side.any():
+            self.radius = max(self.radius, used / rules.shrink)
+        self.radius = max(self.radius, rules.min_radius)
