@@ -21,8 +21,10 @@ log = logging.getLogger(__name__)
 
 _PENALTY = 30  # times the dearest power; it grows by this factor while power is missing
 _ATTEMPTS = 3
-_ROUNDS = 5  # of the master, per attempt
-_TRUSTED = 5e-3  # the master is done when it foresees its commitment's cost to this share
+_ROUNDS = 4  # of the master, per attempt
+_REPAIRS = 4  # per round
+_IN_USE = 1e-4
+_TRUSTED = 3e-3  # the master is done when it foresees its commitment's cost to this share
 _TANGENTS = 4
 _SOLVES_PER_PERIOD = 10  # what the moves may spend
 _PATIENCE = 4  # sweeps of moves in a row that gain nothing
@@ -35,10 +37,10 @@ def auto(run: Run) -> None:
         search = _Search(run, folder)
         if not search.relax_periods():
             # No commitment will do better than the relaxation. One dispatch is enough to show what is missing.
-            search.commit(rounds=1)
+            search.commit(rounds=1, repairs=0)
             return
         for _ in range(_ATTEMPTS):
-            search.commit(_ROUNDS)
+            search.commit(_ROUNDS, _REPAIRS)
             search.improve()
             if search.best is None or np.isfinite(run.best_cost):
                 return
@@ -48,7 +50,9 @@ def auto(run: Run) -> None:
 @dataclass(frozen=True)
 class _Candidate:
     on: Flags
+    cost: float
     value: float  # the cost, plus the penalty for what is missing
+    short: list[int]  # the periods in which something is
 
 
 class _Search:
@@ -71,23 +75,44 @@ class _Search:
             stage.iterations = dispatcher.solver.iterations
         return not any(block.is_short and block.status == "optimal" for block in blocks)
 
-    def commit(self, rounds: int) -> None:
-        """Let the master propose commitments until it has learned enough to foresee their cost."""
+    def commit(self, rounds: int, repairs: int) -> None:
+        """Let the master propose commitments until it foresees their cost, or stops finding better ones."""
         for _ in range(rounds):
-            with self.run.stage("master") as stage:
-                solution = self.master.commitment(self.dispatcher.penalty)
-                if not solution.has_point:
-                    self.run.messages.append(
-                        f"The units' own limits gave no commitment: HiGHS ended as {solution.status!r}."
-                    )
-                    return
-                stage.iterations, stage.cost = solution.iterations, solution.objective
-            with self.run.stage("dispatch") as stage:
-                spent = self.dispatcher.solver.iterations
-                stage.cost = self._evaluate(solution.value("on") > 0.5)
-                stage.iterations = self.dispatcher.solver.iterations - spent
-            if self.best and self.best.value - solution.objective <= _TRUSTED * abs(self.best.value):
+            before = self.run.best_cost
+            if not (proposal := self._propose()):
                 return
+            promised, candidate = proposal
+            for _ in range(repairs):
+                if not candidate.short or candidate.cost >= self.run.best_cost:
+                    break
+                if not (repaired := self._propose(self._reinforced(candidate))) or (repaired[1].on == candidate.on).all():
+                    break
+                candidate = repaired[1]
+            if np.isfinite(cost := self.run.best_cost) and min(cost - promised, before - cost) <= _TRUSTED * abs(cost):
+                return
+
+    def _reinforced(self, candidate: _Candidate) -> Flags:
+        """A commitment, and every unit on which the AC relaxation calls to make up for what it misses."""
+        on = candidate.on.copy()
+        with self.run.stage("repair"):
+            self._learn(blocks := self.dispatcher.reinforced(on, candidate.short))
+        for block in blocks:
+            on[:, block.periods] |= block.on > _IN_USE
+        return on
+
+    def _propose(self, at_least: Flags | None = None) -> tuple[float, _Candidate] | None:
+        """The master's next commitment, with what the master expects it to cost."""
+        with self.run.stage("master") as stage:
+            solution = self.master.commitment(self.dispatcher.penalty, at_least)
+            if not solution.has_point:
+                if at_least is None:
+                    self.run.messages.append(f"The units' own limits gave no commitment: HiGHS ended as {solution.status!r}.")
+                return None
+            stage.cost = solution.objective
+        with self.run.stage("dispatch") as stage:
+            candidate = self._evaluate(solution.value("on") > 0.5)
+            stage.cost = candidate and candidate.cost
+        return candidate and (solution.objective, candidate)
 
     def improve(self) -> None:
         """Try moves in separate periods all at once, and keep each that the AC dispatch confirms."""
@@ -125,26 +150,20 @@ class _Search:
                 is_busy[move.reach] = True
         return chosen
 
-    def _evaluate(self, on: Flags) -> float:
+    def _evaluate(self, on: Flags) -> _Candidate | None:
         """Dispatch a commitment, joining periods across broken ramps only while it may still be the best."""
-        value, blocks = np.inf, self.dispatcher.apart(on)
+        candidate, blocks = None, self.dispatcher.apart(on)
         while blocks:
             self._learn(blocks)
             verdict = self.run.offer(self.dispatcher.schedule(on, blocks))
             value = sum(block.cost for block in blocks) + verdict.costs.startup + verdict.costs.shutdown
-            log.debug(
-                "value %.0f feasible %s blocks %d short %d",
-                value,
-                verdict.feasible,
-                len(blocks),
-                sum(b.is_short for b in blocks),
-            )
-            if self.best and value >= self.best.value:
-                return value
-            blocks = None if any(block.is_short for block in blocks) else self.dispatcher.merged(on, blocks)
-        if np.isfinite(value):
-            self.best = _Candidate(on, value)
-        return value
+            short = [t for block in blocks for t in block.short_periods]
+            candidate = _Candidate(on, verdict.cost, value, short)
+            log.debug("cost %.0f, with penalties %.0f, in %d blocks; short in %s", verdict.cost, value, len(blocks), short)
+            blocks = None if short or verdict.cost >= self.run.best_cost else self.dispatcher.merged(on, blocks)
+        if candidate and (not self.best or candidate.value < self.best.value):
+            self.best = candidate
+        return candidate
 
     def _learn(self, blocks: list[Block]) -> None:
         self.pool.learn(blocks)

@@ -54,8 +54,12 @@ class Block:
         return range(self.first, self.first + len(self.shortfall))
 
     @property
+    def short_periods(self) -> list[int]:
+        return [t for t, amount in zip(self.periods, self.shortfall, strict=True) if not amount <= _NO_SLACK]
+
+    @property
     def is_short(self) -> bool:
-        return not self.shortfall.max() <= _NO_SLACK
+        return bool(self.short_periods)
 
 
 class BlockSolver:

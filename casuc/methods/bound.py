@@ -19,7 +19,6 @@ from casuc.system import Array
 _PENALTY = 30  # times the dearest power; any penalty gives a valid bound
 _TANGENTS = 8
 _ROUNDS = 3
-_NODES = 200
 _MILP_DECISIONS = 500  # on/off decisions, above which branching gains too little on the LP for its time
 _MARGIN = 1e-6  # share of a cut's size that is given up for the solver's tolerance
 
@@ -44,7 +43,7 @@ def prove_bound(run: Run) -> None:
             solution = master.relaxation(penalty)
             _raise_bound(run, solution.bound)
             if case.units.thermal.sum() * case.n_periods <= _MILP_DECISIONS:
-                solution = master.branch_and_bound(penalty, _NODES)
+                solution = master.branch_and_bound(penalty)
                 _raise_bound(run, solution.bound)
             stage.iterations, stage.cost = solver.iterations, run.lower_bound
             if not remaining or not solution.has_point:

@@ -9,6 +9,7 @@ from casuc.algebra import Model, Solution
 from casuc.formulation.master import add_cuts, master_problem
 from casuc.methods.cuts import CutPool
 from casuc.methods.run import Run
+from casuc.system import Flags
 
 _CUT_ROUNDS = 5
 _SMALL = 200  # on/off decisions, up to which branch and bound is as quick as a dive
@@ -21,21 +22,30 @@ class Master:
         self._root_basis, self._dive_basis = Path(folder) / "root", Path(folder) / "dive"
 
     def relaxation(self, penalty: float) -> Solution:
-        return self._solve_root(self._model(penalty))
+        return self._solve_root(self._model(penalty), self._root_basis)
 
-    def commitment(self, penalty: float) -> Solution:
+    def commitment(self, penalty: float, at_least: Flags | None = None) -> Solution:
         """A whole-numbered solution. Branch and bound serves small cases, and a dive that reaches a dead end."""
-        model = self._model(penalty)
-        solution = self._solve_root(model)
+        model, basis = self._model(penalty), self._root_basis
+        if at_least is not None:  # close to the last dive's end
+            model["on"].lower, basis = np.maximum(model["on"].lower, at_least), self._dive_basis
+        solution = self._solve_root(model, basis)
         if not solution.has_point:
             return solution
-        if model["on"].size > _SMALL and (solution := self._dive(model, solution)).has_point:
-            return solution
-        return self.branch_and_bound(penalty, _NODES)
+        if model["on"].size > _SMALL:
+            if basis != self._dive_basis:
+                shutil.copy(basis, self._dive_basis)
+            if (solution := self._dive(model, solution)).has_point:
+                return solution
+        model.unfix(model["on"])
+        return self._branch(model)
 
-    def branch_and_bound(self, penalty: float, max_nodes: int) -> Solution:
-        model = master_problem(self._run.case, self._pool.cuts(), penalty, self._n_tangents)
-        solution = model.solve("highs", gap=1e-4, max_nodes=max_nodes, time_limit=0.8 * self._run.time_left())
+    def branch_and_bound(self, penalty: float) -> Solution:
+        return self._branch(self._model(penalty))
+
+    def _branch(self, model: Model) -> Solution:
+        model.relax(False)
+        solution = model.solve("highs", gap=1e-4, max_nodes=_NODES, time_limit=0.8 * self._run.time_left())
         self._enforce(model, solution)
         return solution
 
@@ -44,16 +54,15 @@ class Master:
         model.relax()
         return model
 
-    def _solve_root(self, model: Model) -> Solution:
+    def _solve_root(self, model: Model, basis_file: Path) -> Solution:
         """The LP, solved again while the pool has cuts that it breaks."""
         for _ in range(_CUT_ROUNDS):
-            if not self._enforce(model, solution := self._solve(model, self._root_basis)):
+            if not self._enforce(model, solution := self._solve(model, basis_file)):
                 break
         return solution
 
     def _dive(self, model: Model, solution: Solution) -> Solution:
         """Commit the most nearly committed unit of the more decided periods, and solve again until none is left."""
-        shutil.copy(self._root_basis, self._dive_basis)
         while (is_fractional := abs((on := solution.value("on")) - on.round()) > 1e-5).any():
             share = np.where(is_fractional, on, 0).round(6)
             is_leading = np.arange(len(on))[:, None] == share.argmax(axis=0)

@@ -4,6 +4,7 @@ Only ramps couple the periods. Each is solved alone, inside the outputs that the
 then solved together only where a ramp between them is broken. What remains is a solution of the whole problem.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -54,6 +55,19 @@ class Dispatcher:
         if len(firsts) == len(blocks):
             return None
         return self._solve(on, list(map(range, firsts, [*firsts[1:], self.case.n_periods])))
+
+    def reinforced(self, on: Flags, periods: Iterable[int]) -> list[Block]:
+        """Some periods again, where the units that are off may now run by any fraction."""
+        units, (least, most, most_with_reserve) = self.case.units, self._envelope(on)
+        series = replace(Series.of(self.case), p_min=np.where(on, least, units.p_min), p_max=np.where(on, most_with_reserve, units.p_max))
+        may_on = on | units.commitment_bounds()[1] & (units.p_min <= units.startup_limit[:, None])
+        most = np.where(on, most, units.p_max.clip(min=0))
+        tasks = [
+            Task(t, series[at], (on[at], may_on[at]), most[at], self.penalty, guess=self._guesses.get(t))
+            for t in periods
+            for at in [np.s_[:, t : t + 1]]
+        ]
+        return [block for block in self.solver.solve(tasks) if block]
 
     def schedule(self, on: Flags, blocks: list[Block]) -> Schedule:
         """The blocks as one schedule, in which each unit holds all the reserve it can."""
