@@ -173,7 +173,7 @@ def _arguments(operations: Sequence[Source]) -> list[Expression]:
 
 
 def _has_affine_part(argument: Expression) -> bool:
-    return not argument._terms or argument._constant.any() or any(not source.arguments for source in argument._terms)
+    return not argument._terms or any(argument._constant) or any(not source.arguments for source in argument._terms)
 
 
 def _operate(source: Source, known: dict[Any, ca.MX]) -> ca.MX:

@@ -94,12 +94,12 @@ class Expression:
             return Expression(terms, scaled._constant * factor, first._axes)
 
     def __pow__(self, exponent: float) -> "Expression":
-        if not np.isscalar(exponent):
+        if isinstance(exponent, Expression) or np.ndim(exponent):
             raise ModelError("an exponent must be one number")
         if exponent == 1:
             return self
         degree = self._degree * exponent if exponent > 0 and exponent % 1 == 0 else np.inf
-        return operation(f"**{exponent!r}" if type(exponent) is int else f"**{float(exponent)}", degree, self)
+        return operation(f"**{float(exponent)}".removesuffix(".0"), degree, self)
 
     def __matmul__(self, matrix: Any) -> "Expression":
         if isinstance(matrix, Expression) or np.ndim(matrix) == 1:

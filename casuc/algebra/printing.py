@@ -54,8 +54,8 @@ def _formula(expression: Expression, row: int, with_constant: bool = True) -> st
         if coefficient
     ]
     terms = [
-        f"{'-' if coefficient < 0 else '+'} {'' if abs(coefficient) == 1 else f'{abs(coefficient):g} '}{_atom(*atom)}"
-        for coefficient, *atom in entries[:_TERMS_SHOWN]
+        f"{'-' if factor < 0 else '+'} {'' if abs(factor) == 1 else f'{abs(factor):g} '}{_atom(source, position)}"
+        for factor, source, position in entries[:_TERMS_SHOWN]
     ]
     if len(entries) > _TERMS_SHOWN:
         terms.append(f"+ ... ({len(entries) - _TERMS_SHOWN} more)")

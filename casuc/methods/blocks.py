@@ -69,7 +69,7 @@ class BlockSolver:
         case, self._run, self._solver = run.case, run, solver
         self._grid = _Grid(uuid.uuid4(), case.window(0, 1), output_span(case.units))
         self._in_process = run.options.threads == 1 or case.load_p.size < _WORTH_A_PROCESS or case.n_periods == 1
-        self.iterations = self.periods_solved = 0
+        self.periods_solved = 0
 
     def solve(self, tasks: Sequence[Task]) -> list[Block | None]:
         """None stands for a task on which the solver found no point."""
@@ -78,7 +78,7 @@ class BlockSolver:
         blocks = [_solve(*job) for job in jobs] if self._in_process else self._in_workers(jobs)
         if time.time() > deadline:
             raise OutOfTime
-        self.iterations += sum(block.iterations for block in blocks if block)
+        self._run.figures.iterations += sum(block.iterations for block in blocks if block)
         self.periods_solved += sum(task.p_most.shape[1] for task in tasks)
         return blocks
 

@@ -45,7 +45,7 @@ def prove_bound(run: Run) -> None:
             if case.units.thermal.sum() * case.n_periods <= _MILP_DECISIONS:
                 solution = master.branch_and_bound(penalty)
                 _raise_bound(run, solution.bound)
-            stage.iterations, stage.cost = solver.iterations, run.lower_bound
+            stage.cost = run.lower_bound
             if not remaining or not solution.has_point:
                 return
             blocks = _cone_dispatch(run, solver, solution.value("on"), penalty)

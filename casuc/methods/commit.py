@@ -12,8 +12,11 @@ from casuc.methods.run import Run
 from casuc.system import Flags
 
 _CUT_ROUNDS = 5
-_SMALL = 200  # on/off decisions, up to which branch and bound is as quick as a dive
+_SMALL = 400  # open on/off decisions, up to which branch and bound is as quick as a dive
+_NOTABLE = 2e-3  # share of the cost
+_REFINED = 150  # decisions
 _NODES = 200  # a limit on work rather than time gives the same result on any machine
+_LEAN = {"mip_allow_restart": False, "mip_pscost_minreliable": 0, "mip_heuristic_run_rins": False}
 
 
 class Master:
@@ -29,23 +32,25 @@ class Master:
         model, basis = self._model(penalty), self._root_basis
         if at_least is not None:  # close to the last dive's end
             model["on"].lower, basis = np.maximum(model["on"].lower, at_least), self._dive_basis
-        solution = self._solve_root(model, basis)
-        if not solution.has_point:
-            return solution
-        if model["on"].size > _SMALL:
+        root = self._solve_root(model, basis)
+        if not root.has_point:
+            return root
+        if (model["on"].lower < model["on"].upper).sum() > _SMALL:
             if basis != self._dive_basis:
                 shutil.copy(basis, self._dive_basis)
-            if (solution := self._dive(model, solution)).has_point:
-                return solution
+            if (dived := self._dive(model, root)).has_point:
+                return self._refined(model, root, dived)
         model.unfix(model["on"])
         return self._branch(model)
 
     def branch_and_bound(self, penalty: float) -> Solution:
         return self._branch(self._model(penalty))
 
-    def _branch(self, model: Model) -> Solution:
+    def _branch(self, model: Model, max_nodes: int = _NODES) -> Solution:
         model.relax(False)
-        solution = model.solve("highs", gap=1e-4, max_nodes=_NODES, time_limit=0.8 * self._run.time_left())
+        solution = model.solve(
+            "highs", gap=1e-4, max_nodes=max_nodes, time_limit=0.8 * self._run.time_left(), native=_LEAN
+        )
         self._enforce(model, solution)
         return solution
 
@@ -81,6 +86,17 @@ class Master:
                 break
             self._enforce(model, solution)
         return solution
+
+    def _refined(self, model: Model, root: Solution, dived: Solution) -> Solution:
+        """Where a dive lost much in few decisions, branch on those and their neighbours in time."""
+        on = dived.value("on").round()
+        differs = np.pad(abs(root.value("on") - on) > 1e-5, ((0, 0), (1, 1)))
+        is_open = differs[:, :-2] | differs[:, 1:-1] | differs[:, 2:]
+        if dived.objective - root.objective < _NOTABLE * abs(root.objective) or is_open.sum() > _REFINED:
+            return dived
+        model.fix(model["on"], np.where(is_open, np.nan, on))
+        branched = self._branch(model, _NODES // 10)
+        return branched if branched.has_point and branched.objective < dived.objective else dived
 
     def _solve(self, model: Model, basis_file: Path) -> Solution:
         solution = model.solve("highs", time_limit=self._run.time_left(), basis_file=basis_file)

@@ -59,7 +59,11 @@ class Dispatcher:
     def reinforced(self, on: Flags, periods: Iterable[int]) -> list[Block]:
         """Some periods again, where the units that are off may now run by any fraction."""
         units, (least, most, most_with_reserve) = self.case.units, self._envelope(on)
-        series = replace(Series.of(self.case), p_min=np.where(on, least, units.p_min), p_max=np.where(on, most_with_reserve, units.p_max))
+        series = replace(
+            Series.of(self.case),
+            p_min=np.where(on, least, units.p_min),
+            p_max=np.where(on, most_with_reserve, units.p_max),
+        )
         may_on = on | units.commitment_bounds()[1] & (units.p_min <= units.startup_limit[:, None])
         most = np.where(on, most, units.p_max.clip(min=0))
         tasks = [

@@ -16,6 +16,7 @@ from casuc.system import Array, Case, Flags, Indices
 
 _STEPS = 0.003 * 1.8 ** np.arange(11)
 _LEVELS = np.exp(np.r_[0, _STEPS, -_STEPS])
+_SCARCITY = 1000  # times the mean price
 _REMEMBERED = 8  # sets of prices per period
 
 
@@ -40,7 +41,14 @@ class Estimates:
                 demand = block.injection[:, column] + case.load_p[:, t] + 1j * case.load_q[:, t]
                 bill = (price.conj() * demand).real.sum() + reserve_price @ case.reserve_required[:, t]
                 at_unit, for_reserve = price[case.units.bus], reserve_price @ case.reserve_members
-                self._sets[t].append((_LEVELS * bill, self._profits(t, at_unit, for_reserve)))
+                bills, profits = _LEVELS * bill, self._profits(t, at_unit, for_reserve)
+                # One more set, at a scarcity price, rules out commitments that lack the capacity.
+                scarcity = _SCARCITY * abs(at_unit.real).mean()
+                needed = block.p[:, column].sum() + case.reserve_required[:, t].max()
+                cost = bills[0] - profits[0] @ block.on[:, column]
+                self._sets[t].append(
+                    (np.r_[bills, cost + scarcity * needed], np.vstack([profits, scarcity * case.units.p_max[:, t]]))
+                )
 
     def single_gains(self, on: Flags) -> tuple[Array, Array]:
         """Unit x period: the gain from switching that one unit; and the same if prices stayed as they are."""

@@ -1,6 +1,6 @@
 """Small changes to a commitment that keep the minimum times: decommit, commit, shift and swap."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -29,11 +29,25 @@ class Move:
         """The periods it changes, and their neighbours, whose start-up and shut-down limits it changes."""
         return slice(max(min(flip[1] for flip in self.flips) - 1, 0), max(flip[2] for flip in self.flips) + 1)
 
-    def applied(self, on: Flags) -> Flags:
-        changed = on.copy()
-        for unit, start, stop in self.flips:
-            changed[unit, start:stop] ^= True
-        return changed
+
+def applied(moves: list[Move], on: Flags) -> Flags:
+    changed = on.copy()
+    for unit, start, stop in (flip for move in moves for flip in move.flips):
+        changed[unit, start:stop] ^= True
+    return changed
+
+
+def independent(moves: Iterable[Move], units: Units) -> list[Move]:
+    """Take moves in turn that share no period with an earlier one, and no minimum time of a unit."""
+    is_near = np.zeros(units.p_max.shape, dtype=bool)
+    chosen, is_busy, memory = [], is_near[0].copy(), np.maximum(units.min_up, units.min_down)
+    for move in moves:
+        if not is_busy[move.reach].any() and not any(is_near[unit, a:b].any() for unit, a, b in move.flips):
+            chosen.append(move)
+            is_busy[move.reach] = True
+            for unit, start, stop in move.flips:
+                is_near[unit, max(start - memory[unit], 0) : stop + memory[unit]] = True
+    return chosen
 
 
 def promising_moves(units: Units, on: Flags, estimates: Estimates, least_gain: float) -> list[Move]:

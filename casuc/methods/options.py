@@ -94,7 +94,8 @@ class Options:
         _raise([_ignored(name, method) for name in given if name not in _COMMON | _READS[method]])
         if method == "bonmin" and given.get("solver") == "pslp":
             raise InputError("method 'bonmin' solves its nodes by IPOPT; leave out the solver")
-        options = Options(**{"solver": "pslp" if method in ("relax-round", "pump", "relaxation") else "ipopt"} | given)
+        given.setdefault("solver", "pslp" if method in ("relax-round", "pump", "relaxation") else "ipopt")
+        options = Options(**given)
         loop = {"loop_rescale": options.rescale, "loop_rounding": options.rounding}
         return replace(options, **{name: given.get(name, default) for name, default in loop.items()})
 

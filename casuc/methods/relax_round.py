@@ -81,8 +81,7 @@ def dispatch_commitment(run: Run, on: Flags) -> Verdict | None:
                 run.time_left()
                 return None
         else:
-            dispatcher = Dispatcher(run, run.options.penalty)
-            schedule, stage.iterations = dispatcher.dispatch(on), dispatcher.solver.iterations
+            schedule = Dispatcher(run, run.options.penalty).dispatch(on)
         if not schedule:
             run.messages.append(f"{run.options.solver} found no point at all for the dispatch of some period.")
             return None

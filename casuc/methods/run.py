@@ -49,6 +49,7 @@ class Run:
         self.scores: Array | None = None
         self.lower_bound: float | None = None
         self.interrupted = False
+        self.figures = Figures()  # of the current stage
         self.stages: list[Stage] = []
         self.history: dict[str, list[dict[str, float]]] = {}
         self.messages: list[str] = []
@@ -77,7 +78,7 @@ class Run:
 
     @contextmanager
     def stage(self, name: str) -> Iterator[Figures]:
-        started, figures, self._stage = time.monotonic(), Figures(), name
+        started, self.figures, self._stage = time.monotonic(), (figures := Figures()), name
         self._report()
         try:
             yield figures

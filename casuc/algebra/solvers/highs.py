@@ -22,7 +22,7 @@ _STATUS = {
     "Iteration limit reached": "iteration_limit",
     "Solution limit reached": "node_limit",
 }
-_SIMPLEX_NONZEROS = 60_000  # above this, a first basis comes sooner from the interior-point method
+_SIMPLEX_NONZEROS = 80_000  # above this, a first basis comes sooner from the interior-point method
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # exact weights for a given basis cost more than the solve
 _AT_LOWER, _BASIC = 0, 1
 
@@ -53,7 +53,9 @@ class Highs:
             limits = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes}
             return _run(lp, self.time_limit, limits | (self.native or {}))
         deadline = time.monotonic() + self.time_limit
-        starts: list[dict[str, Any]] = [{"solver": "ipx"}, _DEVEX][:: 1 if lp.matrix.nnz > _SIMPLEX_NONZEROS else -1]
+        starts: list[dict[str, Any]] = [_DEVEX, {"solver": "ipx"}]
+        if lp.matrix.nnz > _SIMPLEX_NONZEROS:
+            starts.reverse()
         keep = {"write_basis_file": str(self.basis_file)} if self.basis_file else {}
         if self.basis_file and _grow_basis(Path(self.basis_file), *lp.matrix.shape):
             starts.insert(0, _DEVEX | {"read_basis_file": str(self.basis_file)})

@@ -50,9 +50,12 @@ class Ipopt:
         while True:
             outcome = self._solve_rows(program, np.flatnonzero(program.bounded_rows & wanted), deadline)
             iterations += outcome.iterations
-            if outcome.status == "time_limit" or not (program.excess(program.values(outcome.x))[~wanted] > 1e-8).any():
+            if outcome.x is None or outcome.status == "time_limit" or not self._breaks(program, outcome.x, ~wanted):
                 return replace(outcome, iterations=iterations)
             wanted = wanted | self._is_near(program, outcome.x)
+
+    def _breaks(self, program: Program, x: Array, rows: Array) -> bool:
+        return bool((program.excess(program.values(x))[rows] > 1e-8).any())
 
     def _is_near(self, program: Program, x: Array) -> Array:
         values = program.values(x)

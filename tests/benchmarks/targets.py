@@ -1,0 +1,39 @@
+"""Cost, time and memory against the project's targets. Times are of the whole process, as multiples of B."""
+
+from harness import SHARED, bundled, header, row, solve, study_case, yardstick
+
+BEST_KNOWN = {"ieee118": 1_714_635, "ieee118_light": 960_915}
+
+
+def main():
+    b, ieee118 = yardstick(), bundled("ieee118")
+    relax_round = ("--method", "relax-round", "--solver")
+    runs = [
+        ("six_bus", bundled("six_bus"), (), 99_689, 0.1),
+        ("ieee118", ieee118, (), BEST_KNOWN["ieee118"] * 1.0002, 0.5),
+        ("ieee118_light", bundled("ieee118_light"), (), BEST_KNOWN["ieee118_light"] * 1.001, 2),
+        ("ieee118", ieee118, (*relax_round, "pslp"), BEST_KNOWN["ieee118"] * 1.01, 3),
+        ("ieee118", ieee118, (*relax_round, "ipopt"), BEST_KNOWN["ieee118"] * 1.01, None),
+        ("RTS-GMLC 2020-07-06", SHARED / "public/rts_gmlc/2020-07-06", (), 4_016_216, 8),
+        ("case500_goc", study_case("case500_goc", 0.95, 0.7), (), 9_301_000, 5),
+        ("case2000_goc", study_case("case2000_goc", 0.95, 0.75), (), 21_491_000, 15),
+    ]
+    header("case", "method", "cost", "at most", "seconds", "first schedule", "time / B", "at most", "MB", "met")
+    for name, case, flags, cost_limit, time_limit in runs:
+        run = solve(case, *flags)
+        first = f"{run.result['history']['incumbents'][0]['seconds']:.1f}" if run.refereed else ""
+        is_met = run.refereed and run.cost <= cost_limit and run.seconds / b <= (time_limit or float("inf"))
+        times = f"{run.seconds:.1f}", first, f"{run.seconds / b:.2f}", time_limit or ""
+        method = " by ".join(flags[1::2]) or "auto"
+        row(name, method, run, f"{cost_limit:,.0f}", *times, f"{run.megabytes:.0f}", "yes" if is_met else "NO")
+
+    print()
+    header("case, with --bound", "cost", "lower bound", "gap", "seconds")
+    for name in ("six_bus", "ieee118", "ieee118_light"):
+        run = solve(bundled(name), "--bound")
+        bound = run.result["lower_bound"]
+        row(name, run, f"{bound:,.0f}", f"{1 - bound / run.cost:.2%}", f"{run.seconds:.1f}")
+
+
+if __name__ == "__main__":
+    main()
