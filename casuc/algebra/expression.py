@@ -82,7 +82,7 @@ class Expression:
         terms = dict(first._terms)
         for source, matrix in second._terms.items():
             terms[source] = terms[source] + matrix if source in terms else matrix
-        return Expression(terms, first._constant + second._constant, first._axes)
+        return _Formula(terms, first._constant + second._constant, first._axes)
 
     def __mul__(self, other: Any) -> "Expression":
         first, second = _broadcast(self, other)
@@ -91,7 +91,7 @@ class Expression:
         scaled, factor = (first, second._constant) if first._terms else (second, first._constant)
         terms = {source: _scale_rows(matrix, factor) for source, matrix in scaled._terms.items()}
         with np.errstate(invalid="ignore"):  # inf * 0 is refused later, unless it is masked out
-            return Expression(terms, scaled._constant * factor, first._axes)
+            return _Formula(terms, scaled._constant * factor, first._axes)
 
     def __pow__(self, exponent: float) -> "Expression":
         if isinstance(exponent, Expression) or np.ndim(exponent):
@@ -121,7 +121,7 @@ class Expression:
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "Expression":
-        return Expression({source: -matrix for source, matrix in self._terms.items()}, -self._constant, self._axes)
+        return _Formula({source: -matrix for source, matrix in self._terms.items()}, -self._constant, self._axes)
 
     def __sub__(self, other: Any) -> "Expression":
         return self + -as_expression(other)
@@ -171,11 +171,15 @@ class Expression:
 
     def _taken(self, positions: Array, axes: Axes) -> "Expression":
         rows = np.ravel(positions)
-        return Expression({source: matrix[rows] for source, matrix in self._terms.items()}, self._constant[rows], axes)
+        return _Formula({source: matrix[rows] for source, matrix in self._terms.items()}, self._constant[rows], axes)
 
     def _mapped(self, left: sp.csr_array, axes: Axes) -> "Expression":
         left = sp.csr_array(left)
-        return Expression({source: left @ m for source, m in self._terms.items()}, left @ self._constant, axes)
+        return _Formula({source: left @ m for source, m in self._terms.items()}, left @ self._constant, axes)
+
+
+class _Formula(Expression):
+    """A computed expression. If blocks were subclasses of it, Python would turn `formula <= block` around."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,7 +200,7 @@ def as_expression(value: Any) -> Expression:
         numbers = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise ModelError(f"expected an expression or real numbers, not {type(value).__name__}") from None
-    return Expression({}, numbers.ravel(), make_axes(numbers.shape))
+    return _Formula({}, numbers.ravel(), make_axes(numbers.shape))
 
 
 def identity_terms(source: Source) -> dict[Source, sp.csr_array]:
@@ -207,7 +211,7 @@ def operation(name: str, degree: float, *arguments: Expression) -> Expression:
     """An elementwise nonlinear function of arguments of one shape."""
     is_constant = not any(argument._degree for argument in arguments)
     source = Source(name, arguments[0]._axes, 0 if is_constant else degree, arguments)
-    return Expression(identity_terms(source), np.zeros(source.size), source.axes)
+    return _Formula(identity_terms(source), np.zeros(source.size), source.axes)
 
 
 def concatenate(parts: Sequence[Any], axis: int = 0) -> Expression:
@@ -231,7 +235,7 @@ def flattened(pieces: Sequence[Expression]) -> Expression:
         held = [(piece._terms.get(source), span) for piece, span in zip(pieces, pairwise(starts), strict=True)]
         blocks = [sp.csr_array((stop - start, source.size)) if m is None else m for m, (start, stop) in held]
         terms[source] = sp.vstack(blocks, format="csr")
-    return Expression(terms, np.concatenate([[], *(piece._constant for piece in pieces)]), make_axes(starts[-1]))
+    return _Formula(terms, np.concatenate([[], *(piece._constant for piece in pieces)]), make_axes(starts[-1]))
 
 
 def _positions(shape: Shape) -> Array:
@@ -243,7 +247,7 @@ def _broadcast(*operands: Any) -> list[Expression]:
     axes = broadcast_axes(first._axes, second._axes)
     shape = shape_of(axes)
     return [
-        Expression(operand._terms, operand._constant, axes)
+        _Formula(operand._terms, operand._constant, axes)
         if operand.shape == shape
         else operand._taken(np.broadcast_to(_positions(operand.shape), shape), axes)
         for operand in (first, second)

@@ -2,7 +2,6 @@
 
 import math
 import os
-import shutil
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -111,7 +110,7 @@ def sweep(args: Namespace) -> int:
 
 
 def _solve_rolling(args: Namespace, case: Case) -> int:
-    from casuc.studies import solve_rolling
+    from casuc.studies.rolling import discard_checkpoint, solve_rolling
 
     is_file = args.out and (os.path.isfile(args.out) or not os.path.exists(args.out))
     checkpoint = f"{args.out}.windows" if is_file else None
@@ -123,7 +122,7 @@ def _solve_rolling(args: Namespace, case: Case) -> int:
     code = _deliver(args, case, result)
     is_cut_short = not result.feasible and (result.interrupted or result.seconds >= (args.time_limit or math.inf))
     if checkpoint and not is_cut_short:
-        shutil.rmtree(checkpoint, ignore_errors=True)
+        discard_checkpoint(checkpoint)
     return code
 
 

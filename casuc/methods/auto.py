@@ -25,10 +25,10 @@ _REPAIRS = 4  # per round
 _IN_USE = 1e-4  # a relaxed commitment above this is called on
 _TRUSTED = 3e-3  # the master is done when it foresees the best cost to this share
 _TANGENTS = 4
-_SOLVES_PER_PERIOD = 8  # what the moves may spend
+_SOLVES_PER_PERIOD = 6  # what the moves may spend
 _PATIENCE = 4  # sweeps of moves in a row that gain nothing
 _TRIES = 2  # per flip, alone or paired: the estimates cannot see all that speaks against one
-_WORTHWHILE = 5e-6  # share of the cost
+_WORTHWHILE = 2e-5  # share of the cost
 _MID_SIZED = 100  # buses; a smaller network is solved so fast that the search may take more trouble
 
 
@@ -116,7 +116,7 @@ class _Search:
         tried: Counter[object] = Counter()
         with self.run.stage("moves"):
             while (best := self.best) and idle < self.effort * _PATIENCE and solver.periods_solved < budget:
-                worthwhile = _WORTHWHILE * abs(best.value)
+                worthwhile = _WORTHWHILE / self.effort * abs(best.value)
                 moves = promising_moves(case.units, best.on, self.estimates, worthwhile)
                 fresh = (
                     move for move in moves if not tried[move.flips] and max(map(tried.__getitem__, move.flips)) < _TRIES

@@ -6,6 +6,7 @@ from casuc.check import branch_loading
 from casuc.system import Case, Schedule, Verdict
 
 _PERIODS_SHOWN, _ITEMS_SHOWN = 6, 4
+_NOISE = 1e-3  # share of a period's largest violation
 
 
 def explain(case: Case, schedule: Schedule, verdict: Verdict) -> list[str]:
@@ -14,7 +15,8 @@ def explain(case: Case, schedule: Schedule, verdict: Verdict) -> list[str]:
     sentences = []
     for period in sorted(periods[:_PERIODS_SHOWN]):
         broken = [violation for violation in verdict.violations if violation.period == period]
-        parts = [_few([f"{violation.where}: {violation.detail}" for violation in broken], "; ")]
+        noise = _NOISE * max(violation.amount for violation in broken)
+        parts = [_few([f"{v.where}: {v.detail}" for v in broken if not v.amount < noise], "; ")]
         if any(violation.family.endswith("balance") for violation in broken):
             parts += _binding_limits(case, schedule.window(period - 1, period))
         sentences.append(f"Period {period}, {'. '.join(parts)}.")

@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -47,6 +48,14 @@ def solve_rolling(
         horizon.messages.append(f"Interrupted with {finished}.{kept if horizon.parts else ''}")
         return replace(horizon.result(), status="not_found", interrupted=True)
     return horizon.result()
+
+
+def discard_checkpoint(folder: PathLike) -> None:
+    """Remove the finished windows, and the folder unless the user keeps something else in it."""
+    with suppress(OSError):
+        for window in Path(folder).glob("[0-9a-f]" * 24 + ".json"):
+            window.unlink()
+        Path(folder).rmdir()
 
 
 def rolling_options(window: Any, lookahead: Any = 0, **options: Any) -> Options:

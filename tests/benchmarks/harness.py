@@ -6,10 +6,12 @@ import platform
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from uuid import uuid4
 
 import psutil
 
@@ -22,6 +24,7 @@ ENVIRONMENT = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECOD
 
 @dataclass(frozen=True)
 class Measured:
+    path: Path
     result: dict
     seconds: float
     megabytes: float  # the peak over the process and its workers together
@@ -63,23 +66,24 @@ def yardstick():
 
 def solve(case, *flags):
     """Run `casuc solve` as a user would, and have the referee judge the result."""
-    out, peak, started = SCRATCH / "result.json", 0, time.perf_counter()
-    out.unlink(missing_ok=True)
+    out, peak, started = SCRATCH / f"{uuid4()}.json", 0, time.perf_counter()
     command = [sys.executable, "-m", "casuc", "solve", case, *map(str, flags), "--out", out]
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         peak = max(peak, _memory(process))
-        time.sleep(0.05)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(0.25)
     seconds, result = time.perf_counter() - started, json.loads(out.read_text())
     refereed = result["status"] == "feasible" and tool("referee.py", case, out).returncode == 0
     if result["status"] == "feasible" and not refereed:
         sys.exit(f"The referee rejects a schedule for {case} that casuc calls feasible.")
-    return Measured(result, seconds, peak / 1e6, refereed)
+    return Measured(out, result, seconds, peak / 1e6, refereed)
 
 
 def _memory(process):
     try:
-        return sum(member.memory_info().rss for member in [process, *process.children(recursive=True)])
+        parent = psutil.Process(process.pid)
+        return sum(member.memory_info().rss for member in [parent, *parent.children(recursive=True)])
     except psutil.Error:
         return 0
 

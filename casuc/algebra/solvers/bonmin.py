@@ -25,6 +25,8 @@ class Bonmin:
         with contextlib.redirect_stdout(io.StringIO()):  # it logs each solve at any log level
             found, stats = solve_nlp("bonmin", program, np.flatnonzero(program.bounded_rows), options)
         is_late = stats["return_status"] == "LIMIT_EXCEEDED" or time.monotonic() - started > self.time_limit
+        if stats["return_status"] == "USER_INTERRUPT" and not is_late:  # it catches Ctrl-C itself
+            raise KeyboardInterrupt
         outcome = Outcome("time_limit" if is_late else _STATUS.get(stats["return_status"], "error"))
         # Without an incumbent it returns an arbitrary vector.
         x = found["x"]

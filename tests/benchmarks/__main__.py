@@ -1,0 +1,15 @@
+"""Run every benchmark, or the named ones, each in its own process: python tests/benchmarks [targets networks ...]"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+NAMES = ("targets", "networks", "alternatives", "scaling", "ablation", "rolling", "workers", "reading")
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"No benchmark {unknown.pop()!r}. Choose from {', '.join(NAMES)}.")
+failed = 0
+for name in sys.argv[1:] or NAMES:
+    print(f"\n## {name}\n", flush=True)
+    failed += subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=False).returncode != 0
+sys.exit(failed)
