@@ -27,16 +27,16 @@ def solved(case, settings):
 def main():
     cases = {"ieee118": bundled("ieee118")} | {network: study_case(network) for network in NETWORKS}
     header("case", "all stages", *(f"without {stage}" for stage in WITHOUT))
+    variants = [{}, *WITHOUT.values()]
     with ProcessPoolExecutor(2) as pool:
-        runs = {
-            name: [pool.submit(solved, case, off) for off in [{}, *WITHOUT.values()]] for name, case in cases.items()
-        }
+        runs = {name: [pool.submit(solved, case, off) for off in variants] for name, case in cases.items()}
         for name, futures in runs.items():
             whole, *others = (future.result() for future in futures)
-            changes = [
-                f"{other.cost / whole.cost - 1:+.3%} ({times(other)})" if other.feasible else "none" for other in others
-            ]
-            row(name, f"{whole.cost:,.0f} ({times(whole)})", *changes)
+            row(name, f"{whole.cost:,.0f} ({times(whole)})", *(change(other, whole) for other in others))
+
+
+def change(result, whole):
+    return f"{result.cost / whole.cost - 1:+.3%} ({times(result)})" if result.feasible else "none"
 
 
 def times(result):
