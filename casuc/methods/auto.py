@@ -23,6 +23,7 @@ _ATTEMPTS = 3
 _ROUNDS = 4  # of the master, per attempt
 _REPAIRS = 4  # per round
 _IN_USE = 1e-4  # a relaxed commitment above this is called on
+_HARMFUL = 0.05  # a unit's price below minus this share of the penalty
 _TRUSTED = 3e-3  # the master is done when it foresees the best cost to this share
 _TANGENTS = 4
 _SOLVES_PER_PERIOD = 6  # what the moves may spend
@@ -96,15 +97,18 @@ class _Search:
             return self._evaluate(solution.value("on") > 0.5) if solution.has_point else None
 
     def repair(self, candidate: _Candidate) -> None:
-        """Add every unit on which the AC relaxation calls to make up for what is missing, until nothing is."""
+        """Hold on the running units and all that the AC relaxation calls on, but for those whose output does harm."""
         for _ in range(_REPAIRS):
             if not candidate.short or candidate.cost >= self.run.best_cost:
                 return
             with self.run.stage("repair"):
                 self._learn(blocks := self.dispatcher.reinforced(candidate.on, candidate.short))
-            needed = candidate.on.copy()
+            needed, is_harmful = candidate.on.copy(), np.zeros(len(candidate.on), dtype=bool)
             for block in blocks:
                 needed[:, block.periods] |= block.on > _IN_USE
+                price = block.price[self.run.case.units.bus, 0].real
+                is_harmful |= block.is_short & (block.p[:, 0] > _IN_USE) & (price < -_HARMFUL * self.dispatcher.penalty)
+            needed[is_harmful] = False
             if not (repaired := self.propose(needed)) or (repaired.on == candidate.on).all():
                 return
             candidate = repaired

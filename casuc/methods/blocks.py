@@ -1,6 +1,5 @@
 """Elastic optimal power flows of short stretches of periods, solved side by side."""
 
-import signal
 import time
 import uuid
 from collections.abc import Sequence
@@ -14,9 +13,9 @@ from casuc.formulation.problems import Problem, elastic_problem
 from casuc.formulation.series import Series
 from casuc.formulation.skeleton import output_span
 from casuc.methods.run import OutOfTime, Run
+from casuc.methods.workers import map_calls
 from casuc.system import Array, Case, Schedule, Units
 
-_WORTH_A_PROCESS = 1500  # buses x periods, below which starting workers takes longer than the work
 _NO_SLACK = 2e-7
 
 
@@ -68,34 +67,20 @@ class BlockSolver:
     def __init__(self, run: Run, solver: str) -> None:
         case, self._run, self._solver = run.case, run, solver
         self._grid = _Grid(uuid.uuid4(), case.window(0, 1), output_span(case.units))
-        self._in_process = run.options.threads == 1 or case.load_p.size < _WORTH_A_PROCESS or case.n_periods == 1
         self.periods_solved = 0
 
     def solve(self, tasks: Sequence[Task]) -> list[Block | None]:
         """None stands for a task on which the solver found no point."""
         deadline = time.time() + self._run.time_left()
-        jobs = [(self._grid, task, self._solver, deadline) for task in tasks]
-        blocks = [_solve(*job) for job in jobs] if self._in_process else self._in_workers(jobs)
+        longest_first = sorted(tasks, key=lambda task: -task.p_most.size)
+        calls = [(self._grid, task, self._solver, deadline) for task in longest_first]
+        solved = dict(zip(longest_first, map_calls(self._run, _solve, calls), strict=True))
+        blocks = [solved[task] for task in tasks]
         if time.time() > deadline:
             raise OutOfTime
         self._run.figures.iterations += sum(block.iterations for block in blocks if block)
         self.periods_solved += sum(task.p_most.shape[1] for task in tasks)
         return blocks
-
-    def _in_workers(self, jobs: list[tuple["_Grid", Task, str, float]]) -> list[Block | None]:
-        import loky
-
-        # Ctrl-C reaches the workers too; only this process may act on it.
-        ignore_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-        count = self._run.options.threads or min(loky.cpu_count(), self._run.case.n_periods)
-        pool = loky.get_reusable_executor(count, timeout=30, env={"OPENBLAS_NUM_THREADS": "1"}, **ignore_ctrl_c)
-        try:
-            longest_first = sorted(range(len(jobs)), key=lambda i: -jobs[i][1].p_most.size)
-            futures = {i: pool.submit(_solve, *jobs[i]) for i in longest_first}
-            return [futures[i].result(min(self._run.time_left(), 1e6)) for i in range(len(jobs))]
-        except (KeyboardInterrupt, OutOfTime, TimeoutError) as stop:
-            pool.shutdown(wait=False, kill_workers=True)
-            raise OutOfTime if isinstance(stop, TimeoutError) else stop from None
 
 
 def relax_periods(
@@ -120,9 +105,8 @@ def relax_periods(
 def dearest_power(units: Units) -> float:
     """The highest cost per p.u. of any unit at full output: the scale against which a penalty is large."""
     p = units.p_max.max(axis=1)
-    cost = units.cost_quadratic * p**2 + [
-        (lines @ (top, 1)).max() for lines, top in zip(units.cost_lines, p, strict=True)
-    ]
+    highest_line = [(lines @ (top, 1)).max() for lines, top in zip(units.cost_lines, p, strict=True)]
+    cost = units.cost_quadratic * p**2 + highest_line
     return max((abs(cost[p > 0]) / p[p > 0]).max(initial=0), 1.0)
 
 

@@ -36,7 +36,7 @@ def main():
 
 
 def change(result, whole):
-    return f"{result.cost / whole.cost - 1:+.3%} ({times(result)})" if result.feasible else "none"
+    return f"{result.cost / whole.cost - 1:+z.3%} ({times(result)})" if result.feasible else "none"
 
 
 def times(result):

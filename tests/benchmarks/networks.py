@@ -29,7 +29,7 @@ CASES = [
 def compared(network, peak, trough, trait):
     case = study_case(network, peak, trough)
     auto, rounded = solve(case, *LIMITS), solve(case, "--method", "relax-round", "--solver", "ipopt", *LIMITS)
-    saving = f"{1 - auto.cost / rounded.cost:.3%}" if auto.cost and rounded.cost else ""
+    saving = f"{1 - auto.cost / rounded.cost:z.3%}" if auto.cost and rounded.cost else ""
     return network, f"{peak}, {trough}", trait, auto, f"{auto.seconds:.0f}", rounded, f"{rounded.seconds:.0f}", saving
 
 

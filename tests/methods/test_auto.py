@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import casuc
-from casuc.methods import blocks, commit
+from casuc.methods import commit, workers
 
 
 @pytest.mark.parametrize("solver", ["ipopt", "pslp"])
@@ -57,7 +57,7 @@ def test_renewables_are_curtailed_for_a_must_run_unit(make_case):
 
 
 def test_the_result_does_not_depend_on_the_number_of_processes(six_bus, monkeypatch):
-    monkeypatch.setattr(blocks, "_WORTH_A_PROCESS", 0)
+    monkeypatch.setattr(workers, "_WORTH_A_PROCESS", 0)
     one, two = (casuc.solve(six_bus.scaled(0.92), threads=threads) for threads in (1, 2))
     assert one.feasible
     np.testing.assert_array_equal(one.schedule.p, two.schedule.p)
