@@ -25,7 +25,7 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_ylabel("Violation (p.u.)")
     if np.isfinite(radius).any():
         handles += ax.semilogy(iteration, radius, "--", color=GREEN, label="Trust radius")
-        ax.set_ylabel("Violation and radius (p.u.)")
+        ax.set_ylabel("Violation (p.u.) and radius")
     handles.append(ax.axhline(TOLERANCE, color=INK, linestyle=":", linewidth=0.8, label="Tolerance"))
     right = _right_axis(ax, "Objective")
     handles += right.plot(iteration, objective, color=ORANGE, linewidth=2, label="Objective (right axis)")
