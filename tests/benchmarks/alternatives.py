@@ -10,7 +10,7 @@ from pypower.api import ppoption, runopf
 import casuc
 from casuc import plots
 
-SEARCH_SECONDS = 60
+SEARCH_SECONDS = 30
 METHODS = {
     "auto": (),
     "relax-round, PSLP": ("--method", "relax-round"),
@@ -26,6 +26,8 @@ def days():
     for name in ("six_bus", "ieee118"):
         results = {}
         for label, flags in METHODS.items():
+            if label == "Bonmin" and name != "six_bus":
+                continue  # its root node alone outlasts the time limit
             run = solve(bundled(name), *flags)
             results[label] = result = casuc.load_result(run.path)
             own = "".join(f"{stage.cost:,.0f}" for stage in result.stages if stage.name == "milp" and stage.cost)
