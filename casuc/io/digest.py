@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import Field, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,15 @@ def case_digest(case: Case) -> str:
     return digest.hexdigest()
 
 
+def _counts(field: Field[Any], owner: Any) -> bool:
+    """An addition that a case does not use leaves its digest alone, so that stored sweeps still find their runs."""
+    is_unused = field.default in (None, False) and getattr(owner, field.name) is field.default
+    return not is_unused
+
+
 def _pieces(value: Any) -> Iterator[bytes]:
     if is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
+        value = {field.name: getattr(value, field.name) for field in fields(value) if _counts(field, value)}
     if isinstance(value, dict):
         value = tuple(value.items())
     if isinstance(value, np.ndarray) and value.dtype.kind in "OU":

@@ -1,5 +1,6 @@
 """A unit commitment problem, as data."""
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
@@ -47,18 +48,21 @@ class Case:
         return np.array(list(self.reserve.values()))
 
     def scaled(self, load_scale: float) -> "Case":
-        """The same case with active and reactive load multiplied by a factor."""
-        return replace(self, load_p=self.load_p * load_scale, load_q=self.load_q * load_scale)
+        """The same case with active and reactive load multiplied by a factor. It shares no array with this one."""
+        return replace(deepcopy(self), load_p=self.load_p * load_scale, load_q=self.load_q * load_scale)
 
     def window(self, start: int, stop: int) -> "Case":
         """Periods `start` to `stop - 1`, counted from 0. A window after the first has an unknown initial state."""
         span = slice(start, stop)
         units = replace(self.units, p_min=self.units.p_min[:, span], p_max=self.units.p_max[:, span])
+        if units.fixed_on is not None:
+            units = replace(units, fixed_on=units.fixed_on[:, span])
         if start > 0:
             unknown = np.full(len(units), np.nan)
             units = replace(units, initial_periods=unknown, initial_p=unknown)
         reserve = {region: required[span] for region, required in self.reserve.items()}
-        return replace(self, units=units, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve)
+        part = replace(self, units=units, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve)
+        return deepcopy(part)
 
     def unit_table(self) -> Table:
         """One row per unit, in MW, Mvar and hours."""
