@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
+from casuc.algebra.solvers.basis import Basis
 from casuc.algebra.solvers.native import in_background
 
 _STATUS = {
@@ -24,7 +25,6 @@ _STATUS = {
 }
 _SIMPLEX_NONZEROS = 80_000  # above this, a first basis comes sooner from the interior-point method
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # exact weights for a given basis cost more than the solve
-_AT_LOWER, _BASIC = 0, 1
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Highs:
     gap: float = 1e-6  # relative, at which branch and bound stops
     max_nodes: int = 2**31 - 1
     time_limit: float = np.inf
-    basis_file: Path | None = None  # carries the simplex basis from one LP to the next, which may have more rows
+    basis: Basis | None = None  # carries the simplex basis from one LP to the next, which may have more rows
+    basis_file: Path | None = None  # the same, in a file of the user's
     native: dict[str, Any] | None = None  # HiGHS's own options
 
     def solve(self, program: Program) -> Outcome:
@@ -52,15 +53,26 @@ class Highs:
         if lp.integer is not None and lp.integer.any():
             limits = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes}
             return _run(lp, self.time_limit, limits | (self.native or {}))
+        if self.basis_file:
+            basis = Basis()
+            basis.load(Path(self.basis_file))
+            outcome = replace(self, basis=basis, basis_file=None).solve_matrix(lp)
+            basis.save(Path(self.basis_file))
+            return outcome
+        if self.basis:
+            with self.basis.lent(*lp.matrix.shape) as (read, write):
+                return self._solve_continuous(lp, read, write)
+        return self._solve_continuous(lp, {}, {})
+
+    def _solve_continuous(self, lp: "LinearProgram", read: dict[str, str], write: dict[str, str]) -> Outcome:
         deadline = time.monotonic() + self.time_limit
         starts: list[dict[str, Any]] = [_DEVEX, {"solver": "ipx"}]
         if lp.matrix.nnz > _SIMPLEX_NONZEROS:
             starts.reverse()
-        keep = {"write_basis_file": str(self.basis_file)} if self.basis_file else {}
-        if self.basis_file and _grow_basis(Path(self.basis_file), *lp.matrix.shape):
-            starts.insert(0, _DEVEX | {"read_basis_file": str(self.basis_file)})
+        if read:
+            starts.insert(0, _DEVEX | read)
         for start in starts:  # the later ones serve only after numerical trouble
-            outcome = _run(lp, deadline - time.monotonic(), start | keep | (self.native or {}))
+            outcome = _run(lp, deadline - time.monotonic(), start | write | (self.native or {}))
             if outcome.status != "error":
                 break
         return outcome
@@ -105,19 +117,3 @@ def _run(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outc
         is_proven = status in ("optimal", "time_limit", "node_limit") and np.isfinite(stats["mip_dual_bound"])
         return replace(outcome, bound=stats["mip_dual_bound"]) if is_proven else outcome
     return replace(outcome, duals=-multipliers, bound=float(lp.cost @ x)) if status == "optimal" else outcome
-
-
-def _grow_basis(path: Path, n_rows: int, n_columns: int) -> bool:
-    """Extend a basis file to rows and columns added at the end. False if it holds no basis for this LP."""
-    head, _, rest = (path.read_text() if path.exists() else "").partition("# Columns ")
-    if not rest:
-        return False
-    columns, rows = (part.splitlines()[1:] for part in rest.split("# Rows "))
-    if (len(rows), len(columns)) == (n_rows, n_columns):
-        return True
-    if len(rows) > n_rows or len(columns) > n_columns:
-        return False
-    columns += [f"c{i} {_AT_LOWER}" for i in range(len(columns), n_columns)]
-    rows += [f"r{i} {_BASIC}" for i in range(len(rows), n_rows)]
-    path.write_text("\n".join([f"{head}# Columns {n_columns}", *columns, f"# Rows {n_rows}", *rows, ""]))
-    return True

@@ -3,13 +3,13 @@
 import time
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
 
 from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
+from casuc.algebra.solvers.basis import Basis
 from casuc.algebra.solvers.highs import Highs, LinearProgram
 
 
@@ -47,8 +47,9 @@ class Linearisation:
     from the basis of the last.
     """
 
-    def __init__(self, program: Program, max_penalty: float, basis_file: Path, deadline: float) -> None:
-        self._program, self._max_penalty, self._basis_file, self._deadline = program, max_penalty, basis_file, deadline
+    def __init__(self, program: Program, max_penalty: float, deadline: float) -> None:
+        self._program, self._max_penalty, self._deadline = program, max_penalty, deadline
+        self._basis = Basis()
         self._rows = np.flatnonzero(program.bounded_rows & ~program.lazy)
         self.soft = program.rows.degree > 1
         self.boxed = program.rows.curved_variables | program.objective.curved_variables
@@ -114,7 +115,7 @@ class Linearisation:
             row_lower=row_lower - values[rows],
             row_upper=row_upper - values[rows],
         )
-        highs = Highs(time_limit=remaining, basis_file=self._basis_file, native={"primal_feasibility_tolerance": 1e-8})
+        highs = Highs(time_limit=remaining, basis=self._basis, native={"primal_feasibility_tolerance": 1e-8})
         outcome = highs.solve_matrix(lp)
         if outcome.x is None or outcome.duals is None:
             return Outcome(outcome.status)

@@ -7,8 +7,6 @@ by the ratio of actual to promised decrease of an l1 merit function.
 import logging
 import time
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -38,11 +36,10 @@ class Pslp:
     time_limit: float = np.inf
 
     def solve(self, program: Program) -> Outcome:
-        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            lp = Linearisation(program, self.penalty, Path(folder) / "basis", time.monotonic() + self.time_limit)
-            descent, status = _Descent(self, program, lp), None
-            while not status:
-                status = descent.advance() if len(descent.history) < self.max_iterations else "iteration_limit"
+        lp = Linearisation(program, self.penalty, time.monotonic() + self.time_limit)
+        descent, status = _Descent(self, program, lp), None
+        while not status:
+            status = descent.advance() if len(descent.history) < self.max_iterations else "iteration_limit"
         return Outcome(status, descent.point.x, descent.duals, descent.history, len(descent.history))
 
 
