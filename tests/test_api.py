@@ -11,8 +11,8 @@ from casuc.methods import Options
 RELEASED = {
     "casuc": """Case InputError Result Schedule check_schedule compare dispatch load_case load_result planner_tables
         read_matpower reproduce save_case solve solve_rolling sweep write_report""",
-    "casuc.algebra": """Constraint Expression Model ModelError Parameter Solution Variable concatenate cos exp log
-        sin sqrt""",
+    "casuc.algebra": """Constraint Expression Model ModelError Parameter Solution Variable concatenate cos exp in_cone
+        log sin sqrt""",
     "casuc.methods.rescale": "none re_power re_ruc",
     "casuc.methods.rounding": "er naive uc_er",
     "casuc.plots": """commitment convergence cost_against_time generation line_loading network prices pump_history

@@ -1,6 +1,7 @@
 """A JuMP-style modelling layer on CasADi. It knows nothing about power systems."""
 
 from casuc.algebra.blocks import Constraint, Parameter, Variable
+from casuc.algebra.cones import in_cone
 from casuc.algebra.errors import ModelError
 from casuc.algebra.expression import Expression, concatenate
 from casuc.algebra.functions import cos, exp, log, sin, sqrt
@@ -18,6 +19,7 @@ __all__ = [
     "concatenate",
     "cos",
     "exp",
+    "in_cone",
     "log",
     "sin",
     "sqrt",

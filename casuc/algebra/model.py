@@ -1,7 +1,7 @@
 """An optimisation model: named blocks, an objective, and operations on them."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from casuc.algebra.axes import Array, ShapeOrLabels, fitted, make_axes, shape_of
 from casuc.algebra.blocks import Constraint, Parameter, Variable
 from casuc.algebra.compiled import Compiled, blocks_in
+from casuc.algebra.cones import CONE
 from casuc.algebra.errors import ModelError
 from casuc.algebra.expression import Expression, Relation, as_expression, flattened
 from casuc.algebra.printing import model_text
@@ -58,6 +59,9 @@ class Model:
         if not isinstance(relation, Relation):
             raise ModelError(f"constraint {name!r} needs a comparison of expressions, not {type(relation).__name__}")
         shape = relation.body.shape
+        if relation.sense == CONE:  # a mask and labels go by cone, and so lack the last axis
+            where = np.asarray(where)[..., None]
+            labels = labels and {**labels, "": range(shape[-1])}
         axes = relation.body._axes if labels is None else make_axes(labels)
         if shape_of(axes) != shape:
             raise ModelError(f"constraint {name!r} has shape {shape}, but its labels have shape {shape_of(axes)}")
@@ -99,7 +103,7 @@ class Model:
             variable.start = solution.value(variable)
 
     def solve(self, solver: str, **options: Any) -> Solution:
-        """Solve by "pslp", "ipopt", "highs" or "bonmin". A failed solve returns a status; it does not raise."""
+        """Solve by "pslp", "ipopt", "highs", "bonmin" or "clarabel". A failed solve returns a status."""
         started, program = time.perf_counter(), self._program()
         outcome = run_solver(solver, program, options)
         return Solution(list(self._blocks.values()), program, outcome, self._sign, time.perf_counter() - started)
@@ -161,13 +165,22 @@ class Model:
             upper=upper,
             start=_joined(variable.start for variable in variables),
             integer=np.concatenate([np.full(v.size, v.binary and not self._relaxed) for v in variables]),
-            row_lower=np.where(senses == "<=", -np.inf, 0.0),
-            row_upper=np.where(senses == ">=", np.inf, 0.0),
+            row_lower=np.where(np.isin(senses, ("<=", CONE)), -np.inf, 0.0),
+            row_upper=np.where(np.isin(senses, (">=", CONE)), np.inf, 0.0),
             lazy=np.repeat(np.array([block.lazy for block in constraints], dtype=bool), sizes),
+            cones=tuple(_cone_rows(constraints)),
         )
 
     def _of_kind(self, kind: type) -> list[Any]:
         return [block for block in self._blocks.values() if isinstance(block, kind)]
+
+
+def _cone_rows(constraints: list[Constraint]) -> Iterator[Array]:
+    first = 0
+    for block in constraints:
+        if block.sense == CONE:
+            yield first + np.arange(block.body.size).reshape(-1, block.mask.shape[-1])
+        first += block.body.size
 
 
 def _joined(arrays: Iterable[Array]) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 from casuc.algebra.axes import Array, Axes, labels_at, subscripted
 from casuc.algebra.blocks import Constraint, Parameter, Variable
+from casuc.algebra.cones import CONE
 from casuc.algebra.expression import Expression, Source
 
 _TERMS_SHOWN, _ROWS_SHOWN = 6, 3
@@ -19,6 +20,8 @@ def expression_text(expression: Expression) -> str:
 
 
 def constraint_text(block: Constraint) -> str:
+    if block.sense == CONE:
+        return _cone_text(block)
     body = block.body
     rows = [
         f"{subscripted(block.name, block.labels(row))}: {_formula(body, row, with_constant=False)}"
@@ -26,6 +29,14 @@ def constraint_text(block: Constraint) -> str:
         for row in range(min(body.size, _ROWS_SHOWN))
     ]
     return _listing(f"{block.name}{_axes_text(block.axes)}", rows, body.size) if block.axes or not rows else rows[0]
+
+
+def _cone_text(block: Constraint) -> str:
+    width, rows = block.mask.shape[-1], []
+    for first in range(0, block.body.size, width)[:_ROWS_SHOWN]:
+        radius, *parts = (_formula(block.body, row) for row in range(first, first + width))
+        rows.append(f"{subscripted(block.name, block.labels(first)[:-1])}: norm({', '.join(parts)}) <= {radius}")
+    return _listing(f"{block.name}{_axes_text(block.axes[:-1])}", rows, block.body.size // width)
 
 
 def model_text(name: str, goal: str, objective: Expression, blocks: Sequence[Any], relaxed: bool) -> str:

@@ -37,6 +37,7 @@ class Program:
     row_lower: Array
     row_upper: Array
     lazy: Array
+    cones: tuple[Array, ...] = ()  # each holds a line of rows per cone, its radius first; these rows have no bounds
 
     @property
     def bounded_rows(self) -> Array:
@@ -55,8 +56,11 @@ class Program:
         return self.rows.jacobian(x, self.parameters)
 
     def excess(self, values: Array) -> Array:
-        """By how much each row lies outside its bounds."""
-        return np.maximum(np.maximum(self.row_lower - values, values - self.row_upper), 0)
+        """By how much each row lies outside its bounds, and each cone's norm above its radius."""
+        excess = np.maximum(self.row_lower - values, values - self.row_upper)
+        for rows in self.cones:
+            excess[rows[:, 0]] = np.linalg.norm(values[rows[:, 1:]], axis=1) - values[rows[:, 0]]
+        return np.maximum(excess, 0)
 
 
 class Presolve:
@@ -69,7 +73,7 @@ class Presolve:
         self._original = program
         free = program.lower < program.upper
         anchor = np.clip(program.start, program.lower, program.upper)
-        linear = np.flatnonzero(program.rows.degree <= 1)
+        linear = np.flatnonzero((program.rows.degree <= 1) & program.bounded_rows)
         matrix = sp.csr_array(program.jacobian(anchor))[linear] @ sp.diags_array(free * 1.0)
         matrix.eliminate_zeros()
         offset = program.values(anchor)[linear] - matrix @ anchor

@@ -9,11 +9,12 @@ import numpy as np
 from casuc.algebra.errors import ModelError
 from casuc.algebra.program import Outcome, Presolve, Program
 from casuc.algebra.solvers.bonmin import Bonmin
+from casuc.algebra.solvers.clarabel import Clarabel
 from casuc.algebra.solvers.highs import Highs
 from casuc.algebra.solvers.ipopt import Ipopt
 from casuc.algebra.solvers.pslp import Pslp
 
-_SOLVERS: dict[str, Any] = {"pslp": Pslp, "ipopt": Ipopt, "highs": Highs, "bonmin": Bonmin}
+_SOLVERS: dict[str, Any] = {"pslp": Pslp, "ipopt": Ipopt, "highs": Highs, "bonmin": Bonmin, "clarabel": Clarabel}
 
 
 def run_solver(name: str, program: Program, options: dict[str, Any]) -> Outcome:
@@ -21,7 +22,9 @@ def run_solver(name: str, program: Program, options: dict[str, Any]) -> Outcome:
     for option in options:
         _require_known(option, [field.name for field in fields(_SOLVERS[name])], f"option of {name}")
     solver = _SOLVERS[name](**options)
-    if name in ("pslp", "ipopt") and (program.integer & (program.lower < program.upper)).any():
+    if program.cones and name != "clarabel":
+        raise ModelError(f"{name} cannot solve for cones: use clarabel")
+    if name in ("pslp", "ipopt", "clarabel") and (program.integer & (program.lower < program.upper)).any():
         raise ModelError(f"{name} cannot solve for binary variables: call model.relax(), or fix them")
     if name == "highs" and max(program.objective.degree.max(), program.rows.degree.max(initial=0)) > 1:
         raise ModelError("highs solves linear models only: use pslp or ipopt, or bonmin with binary variables")
