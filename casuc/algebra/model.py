@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -73,6 +74,11 @@ class Model:
         return self._added(Constraint(name, body, relation.sense, axes, mask, lazy))
 
     @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """In the order in which they were added."""
+        return tuple(self._of_kind(Constraint))
+
+    @property
     def objective(self) -> Expression:
         return self._objective
 
@@ -96,6 +102,18 @@ class Model:
 
     def unfix(self, variable: Variable) -> None:
         self.fix(variable, np.nan)
+
+    def make_elastic(self, constraint: Constraint | str, price: float) -> Expression:
+        """Let a constraint be missed, at a price per unit that joins the objective. Returns each row's miss."""
+        block = named(self.constraints, constraint if isinstance(constraint, str) else constraint.name, "constraint")
+        if block.sense == CONE:
+            raise ModelError(f"the cones {block.name!r} cannot be made elastic; add a variable to their radius")
+        signs = np.array({">=": [1], "<=": [-1], "==": [1, -1]}[block.sense])
+        slack = self.variable(f"slack of {block.name}", (len(signs), block.body.size), lower=0)
+        self._blocks[block.name] = replace(block, body=block.body + signs @ slack)
+        self._set_objective(self._objective + self._sign * price * slack.sum(), self._sign)
+        row = np.where(block.mask, np.cumsum(block.mask).reshape(block.mask.shape), 0)
+        return flattened([as_expression(0), slack.sum(axis=0)])._taken(row, block.axes)
 
     def start_from(self, solution: Solution) -> None:
         """Make an earlier solution of this model the starting point."""

@@ -38,7 +38,9 @@ def _numbers(x: Schedule) -> Iterator[Excess]:
 def _commitment(case: Case, x: Schedule, switching: Switching) -> Iterator[Excess]:
     units, hours = case.units, case.step_hours
     yield Excess("binary", "unit", np.minimum(abs(x.on), abs(1 - x.on)), "{} away from being on or off")
-    yield Excess("must_run", "unit", (1 - x.on) * units.always_on[:, None], "must run, but is not on")
+    must_run = units.always_on[:, None] | units.fixed_at(1)
+    yield Excess("must_run", "unit", (1 - x.on) * must_run, "must run, but is not on")
+    yield Excess("must_run", "unit", x.on * units.fixed_at(0), "must be off, but is on")
 
     on = switching.on > 0.5
     switched = (on != (switching.on_before > 0.5)) & units.thermal[:, None]
@@ -56,6 +58,8 @@ def _ramps(case: Case, x: Schedule, switching: Switching) -> Iterator[Excess]:
         rise + x.reserve - share_of(units.ramp_up, switching.on_before) - share_of(units.startup_limit, switching.start)
     )
     down = -rise - share_of(units.ramp_down, switching.on) - share_of(units.shutdown_limit, switching.stop)
+    if units.shutdown_limit_includes_reserve:
+        down[:, 1:] += x.reserve[:, :-1] * (switching.stop[:, 1:] == 1)
     for amount in (up, down):
         amount[~units.thermal] = 0
         amount[np.isnan(units.initial_p), 0] = 0
@@ -63,7 +67,9 @@ def _ramps(case: Case, x: Schedule, switching: Switching) -> Iterator[Excess]:
     yield Excess("ramp_up", "unit", np.where(starts, 0, up), "output and reserve rise {} MW beyond the ramp limit", mw)
     yield Excess("ramp_up", "unit", np.where(starts, up, 0), "output and reserve {} MW above the start-up limit", mw)
     yield Excess("ramp_down", "unit", np.where(stops, 0, down), "output falls {} MW beyond the ramp limit", mw)
-    yield Excess("ramp_down", "unit", np.where(stops, down, 0), "stops from {} MW above the shut-down limit", mw)
+    counted = ", with its reserve" if units.shutdown_limit_includes_reserve else ""
+    too_high = "stops from {} MW above the shut-down limit" + counted
+    yield Excess("ramp_down", "unit", np.where(stops, down, 0), too_high, mw)
 
 
 def _output(case: Case, x: Schedule, switching: Switching) -> Iterator[Excess]:

@@ -39,6 +39,8 @@ def _stuck_units(case: Case, reach: Reach) -> Iterator[str]:
         if may_be_on[unit, period]:
             gap = figure(reach.out_of_reach[unit, period] * case.base_mva)
             why = f"it may not be off, yet its limits lie {gap} MW beyond what it can reach"
+        elif units.fixed_at(0)[unit, period]:
+            why = "it must be off, yet it cannot stop by then"
         else:
             hours = figure((units.min_down[unit] + units.initial_periods[unit]) * case.step_hours)
             why = f"it must run, yet its minimum down time keeps it off for another {hours} h"

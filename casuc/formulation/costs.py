@@ -14,15 +14,6 @@ def running_cost(model: Model, units: Units, x: UnitVariables) -> Expression:
     return piecewise_cost(model, units.cost_lines, x) + quadratic
 
 
-def linearised_running_cost(model: Model, units: Units, x: UnitVariables, n_tangents: int) -> Expression:
-    """An underestimate for a MILP: tangents take the place of each parabola."""
-    tangents = []
-    for lines, a, points in zip(units.cost_lines, units.cost_quadratic, _touch_points(units, n_tangents), strict=True):
-        touch = np.unique(points) if a else np.zeros(1)
-        tangents.append((lines[:, None] + np.column_stack([2 * a * touch, -a * touch**2])).reshape(-1, 2))
-    return piecewise_cost(model, tuple(tangents), x)
-
-
 def tangent_shortfall(units: Units, on: Array, p: Array, n_tangents: int) -> float:
     """By how much `linearised_running_cost` underestimates a schedule."""
     distance = abs(p[:, :, None] - _touch_points(units, n_tangents)[:, None]).min(axis=2)

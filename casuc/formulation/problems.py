@@ -1,13 +1,16 @@
 """Whole problems, each a short list of pieces."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from casuc.algebra import Expression, Model, Solution
-from casuc.formulation.ac import add_ac_network, bus_labels
-from casuc.formulation.costs import linearised_running_cost, running_cost, switching_cost
+from casuc.algebra import Constraint, Expression, Model, Solution
+from casuc.formulation.ac import add_ac_network
+from casuc.formulation.angles import idle_angles
+from casuc.formulation.costs import running_cost, switching_cost
+from casuc.formulation.flows import Outflow, add_balances
+from casuc.formulation.labels import bus_labels
 from casuc.formulation.series import Series
 from casuc.formulation.skeleton import (
     UnitVariables,
@@ -16,13 +19,15 @@ from casuc.formulation.skeleton import (
     add_ramp_limits,
     add_reactive_output,
     add_reserve,
+    add_reserve_before_stop,
     add_unit_variables,
     output_span,
 )
+from casuc.formulation.tangents import linearised_running_cost
 from casuc.system import Array, Case, Schedule
 
 Extension = Callable[[Model, Case], None]  # a user's own constraints
-AddNetwork = Callable[[Model, Case, Expression, Expression], None]
+AddNetwork = Callable[[Model, Case], Outflow]
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Problem:
     model: Model
     x: UnitVariables
     series: Series
+    outflow: Outflow | None = None
+    own_constraints: tuple[Constraint, ...] = ()  # the user's
 
     def fix_commitment(self, on: Array) -> None:
         change = on * 1.0 - self.case.units.on_before(on)
@@ -41,7 +48,8 @@ class Problem:
     def start_flat(self, on: Array, p_min: Array) -> None:
         """The paper's starting point: voltages midway between their limits, and running units at their minimum."""
         network = self.case.network
-        flat = {"on": on, "p": p_min * on, "vm": (network.v_min + network.v_max)[:, None] / 2}
+        vm, va = (network.v_min + network.v_max) / 2, idle_angles(network)
+        flat = {"on": on, "p": p_min * on, "vm": vm[:, None], "va": va[:, None]}
         for name in _SCHEDULED:
             self.model[name].start = flat.get(name, 0)
 
@@ -68,6 +76,7 @@ def skeleton_problem(case: Case) -> Problem:
     add_minimum_times(model, case.units, x)
     add_output_limits(model, series, x)
     add_ramp_limits(model, case.units, x, output_span(case.units))
+    add_reserve_before_stop(model, case.units, series, x)
     return Problem(case, model, x, series)
 
 
@@ -78,12 +87,14 @@ def ac_problem(case: Case, extension: Extension | None = None) -> Problem:
     add_reserve(model, case, problem.series, x)
     q = add_reactive_output(model, case, x)
     at_buses = case.network.at_buses(units.bus)
-    add_ac_network(model, case, at_buses @ x.p - case.load_p, at_buses @ q - case.load_q)
+    add_balances(model, case, at_buses @ x.p - case.load_p, at_buses @ q - case.load_q, add_ac_network(model, case))
     model.minimize(running_cost(model, units, x) + switching_cost(model, units, x))
-    problem.start_flat(~(units.thermal & (units.initial_periods < 0))[:, None], units.p_min)
+    begins_off = units.thermal & (units.initial_periods < 0)
+    problem.start_flat(~begins_off[:, None] & ~units.fixed_at(0), units.p_min)
+    n_built_in = len(model.constraints)
     if extension:
         extension(model, case)
-    return problem
+    return replace(problem, own_constraints=model.constraints[n_built_in:])
 
 
 def linear_problem(case: Case, add_network: Callable[[Model, Case, Expression], None], n_tangents: int) -> Problem:
@@ -92,7 +103,7 @@ def linear_problem(case: Case, add_network: Callable[[Model, Case, Expression], 
     model, x, units = problem.model, problem.x, case.units
     add_reserve(model, case, problem.series, x)
     add_network(model, case, case.network.at_buses(units.bus) @ x.p - case.load_p)
-    model.minimize(linearised_running_cost(model, units, x, n_tangents) + switching_cost(model, units, x))
+    model.minimize(linearised_running_cost(model, case, x, n_tangents) + switching_cost(model, units, x))
     return problem
 
 
@@ -116,7 +127,8 @@ def elastic_problem(case: Case, span: Array, add_network: AddNetwork = add_ac_ne
     at_buses = case.network.at_buses(units.bus)
     net_p = at_buses @ x.p - series.load_p + slack[0] - slack[1]
     net_q = at_buses @ q - series.load_q + slack[2] - slack[3]
-    add_network(model, case, net_p, net_q)
+    outflow = add_network(model, case)
+    add_balances(model, case, net_p, net_q, outflow)
     penalty = model.parameter("penalty", 0.0)
     model.minimize(running_cost(model, units, x) + penalty * (slack.sum() + missing_reserve.sum()))
-    return Problem(case, model, x, series)
+    return Problem(case, model, x, series, outflow)

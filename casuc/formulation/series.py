@@ -3,8 +3,6 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
 from casuc.algebra import Model
 from casuc.system import Case
 
@@ -32,7 +30,3 @@ class Series:
     def assign(self, values: "Series") -> None:
         for field in fields(self):
             getattr(self, field.name).value = getattr(values, field.name)
-
-
-def period_labels(case: Case) -> dict[str, Any]:
-    return {"period": np.arange(1, case.n_periods + 1)}

@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from casuc.algebra import Expression, Model, Variable, concatenate
-from casuc.formulation.series import Series, period_labels
+from casuc.formulation.labels import period_labels
+from casuc.formulation.series import Series
 from casuc.system import Array, Case, Units
 
 
@@ -73,6 +74,16 @@ def add_ramp_limits(model: Model, units: Units, x: UnitVariables, span: Array) -
     binds_up, binds_down = np.minimum(up, startup) < span[:, None], np.minimum(down, shutdown) < span[:, None]
     model.constraint("ramp_up", rise + x.reserve <= up * x.on_before + startup * x.start, where=applies & binds_up)
     model.constraint("ramp_down", -rise <= down * x.on + shutdown * x.stop, where=applies & binds_down)
+
+
+def add_reserve_before_stop(model: Model, units: Units, series: Series, x: UnitVariables) -> None:
+    """Where the case says so, reserve counts against the shut-down limit too."""
+    if units.shutdown_limit_includes_reserve:
+        applies = (units.thermal & np.isfinite(units.shutdown_limit))[:, None]
+        limit = np.where(applies, units.shutdown_limit[:, None], 0)
+        last, stops = np.s_[:, :-1], x.stop[:, 1:]
+        most = series.p_max[last] * (x.on[last] - stops) + limit * stops
+        model.constraint("reserve_before_stop", (x.p + x.reserve)[last] <= most, where=applies)
 
 
 def output_span(units: Units) -> Array:

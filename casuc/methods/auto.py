@@ -3,17 +3,17 @@
 import logging
 from collections import Counter
 from dataclasses import dataclass
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from casuc.methods.blocks import Block, dearest_power, relax_periods
+from casuc.methods.blocks import Block, relax_periods
 from casuc.methods.commit import Master
 from casuc.methods.cuts import CutPool
 from casuc.methods.dispatcher import Dispatcher
 from casuc.methods.estimate import Estimates
 from casuc.methods.moves import Move, applied, independent, promising_moves
 from casuc.methods.run import Run
+from casuc.methods.scales import dearest_power
 from casuc.system import Flags
 
 log = logging.getLogger(__name__)
@@ -26,25 +26,32 @@ _IN_USE = 1e-4  # a relaxed commitment above this is called on
 _HARMFUL = 0.05  # a unit's price below minus this share of the penalty
 _TRUSTED = 3e-3  # the master is done when it foresees the best cost to this share
 _TANGENTS = 4
+_ACCURACY = 2e-3  # share of the cost by which the master's tangents may understate it
 _SOLVES_PER_PERIOD = 6  # what the moves may spend
 _PATIENCE = 4  # sweeps of moves in a row that gain nothing
 _TRIES = 2  # per flip, alone or paired: the estimates cannot see all that speaks against one
 _WORTHWHILE = 2e-5  # share of the cost
 _MID_SIZED = 100  # buses; a smaller network is solved so fast that the search may take more trouble
+_EXHAUSTIBLE = 100  # open on/off decisions, up to which the search goes on until the master has nothing cheaper
+_EXACT = 2e-5  # share of the cost that counts as nothing cheaper
+_EXACT_ROUNDS = 40
 
 
 def auto(run: Run) -> None:
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        search = _Search(run, folder)
-        if not search.relax_periods():
-            search.propose()  # No commitment does better than the relaxation. One is enough to show what is missing.
+    search = _Search(run)
+    search.relax_periods()
+    if search.hopeless:
+        search.show_shortfall()
+        return
+    for _ in range(_ATTEMPTS):
+        search.commit()
+        search.improve()
+        if search.is_exhaustible:
+            search.exhaust()
+        if search.best is None or np.isfinite(run.best_cost):
             return
-        for _ in range(_ATTEMPTS):
-            search.commit()
-            search.improve()
-            if search.best is None or np.isfinite(run.best_cost):
-                return
-            search.raise_penalty()
+        search.raise_penalty()
+    search.finish_closest()
 
 
 @dataclass(frozen=True)
@@ -56,23 +63,42 @@ class _Candidate:
 
 
 class _Search:
-    def __init__(self, run: Run, folder: str) -> None:
+    def __init__(self, run: Run) -> None:
         self.run, self.effort = run, np.clip(_MID_SIZED / run.case.network.n_buses, 1, 4)
         self.best: _Candidate | None = None
         self.promised = np.inf  # what the master expected its last free choice to cost
-        self.dispatcher = Dispatcher(run, _PENALTY * dearest_power(run.case.units))
+        self.dispatcher = Dispatcher(run, _PENALTY * dearest_power(run.case))
         self.pool, self.estimates = CutPool(run.case), Estimates(run.case)
-        self.master = Master(run, self.pool, folder, _TANGENTS)
+        self.master = Master(run, self.pool, _TANGENTS, _ACCURACY)
+        self.hopeless: set[int] = set()  # periods that miss power even with fractional commitments
+        must_on, may_on = run.case.units.commitment_bounds()
+        self.is_exhaustible = (may_on & ~must_on).sum() <= _EXHAUSTIBLE
 
-    def relax_periods(self) -> bool:
-        """Each period's AC relaxation gives first prices and a starting point. False if some period misses power."""
+    def relax_periods(self) -> None:
+        """Each period's AC relaxation gives first prices and a starting point."""
         case, dispatcher = self.run.case, self.dispatcher
         with self.run.stage("relaxed periods"):
             self._learn(blocks := relax_periods(case, dispatcher.solver, dispatcher.penalty, range(case.n_periods)))
             if short := [block.first for block in blocks if block.is_short]:
                 self.raise_penalty()
                 self._learn(blocks := relax_periods(case, dispatcher.solver, dispatcher.penalty, short))
-        return not any(block.is_short and block.status == "optimal" for block in blocks)
+        self.hopeless = {block.first for block in blocks if block.is_short and block.status == "optimal"}
+
+    def show_shortfall(self) -> None:
+        """No schedule is in sight. Serve the other periods, so that the closest attempt blames none of them."""
+        for _ in range(_ROUNDS):
+            if not (candidate := self.propose()):
+                break
+            self.repair(candidate)
+            if self.best and not self._reparable(self.best):
+                break
+        self.finish_closest()
+
+    def finish_closest(self) -> None:
+        """Mend the ramps of the closest attempt, which the search leaves broken while power is missing."""
+        with self.run.stage("dispatch"):
+            if self.best and (schedule := self.dispatcher.dispatch(self.best.on)):
+                self.run.offer(schedule)
 
     def commit(self) -> None:
         """Let the master propose commitments until it foresees their cost, or repeats itself."""
@@ -99,10 +125,10 @@ class _Search:
     def repair(self, candidate: _Candidate) -> None:
         """Hold on the running units and all that the AC relaxation calls on, but for those whose output does harm."""
         for _ in range(_REPAIRS):
-            if not candidate.short or candidate.cost >= self.run.best_cost:
+            if not (short := self._reparable(candidate)) or candidate.cost >= self.run.best_cost:
                 return
             with self.run.stage("repair"):
-                self._learn(blocks := self.dispatcher.reinforced(candidate.on, candidate.short))
+                self._learn(blocks := self.dispatcher.reinforced(candidate.on, short))
             needed, is_harmful = candidate.on.copy(), np.zeros(len(candidate.on), dtype=bool)
             for block in blocks:
                 needed[:, block.periods] |= block.on > _IN_USE
@@ -131,11 +157,28 @@ class _Search:
                 found = self._evaluate(applied(good, best.on)) if (good := self._confirmed(moves, best.on)) else None
                 idle = 0 if found and found.value < best.value - worthwhile else idle + 1
 
+    def exhaust(self) -> None:
+        """Dispatch the master's cheapest untried commitment, until it has none that could beat the best."""
+        self.master.accuracy = _EXACT / 4
+        tried = [self.best.on] if self.best and not self.best.short else []
+        with self.run.stage("exhaust"):
+            for _ in range(_EXACT_ROUNDS):
+                solution = self.master.best_untried(tried, gap=_EXACT / 4)
+                if not solution.has_point:
+                    return
+                if solution.objective + _EXACT * max(abs(solution.objective), 1) >= self.run.best_cost:
+                    return
+                tried.append(solution.value("on") > 0.5)
+                self._evaluate(tried[-1])
+
     def raise_penalty(self) -> None:
         self.dispatcher.raise_penalty(_PENALTY)
         if best := self.best:
             self.best = None
             self._evaluate(best.on)
+
+    def _reparable(self, candidate: _Candidate) -> list[int]:
+        return [t for t in candidate.short if t not in self.hopeless]
 
     def _confirmed(self, moves: list[Move], on: Flags) -> list[Move]:
         before, after = self.dispatcher.apart(on), self.dispatcher.apart(applied(moves, on))

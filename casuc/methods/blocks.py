@@ -2,19 +2,20 @@
 
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from casuc.formulation.ac import add_ac_network, add_cone_network
-from casuc.formulation.problems import Problem, elastic_problem
+from casuc.formulation.ac import add_ac_network
+from casuc.formulation.problems import AddNetwork, Problem, elastic_problem
 from casuc.formulation.series import Series
 from casuc.formulation.skeleton import output_span
 from casuc.methods.run import OutOfTime, Run
 from casuc.methods.workers import map_calls
-from casuc.system import Array, Case, Schedule, Units
+from casuc.system import Array, Case, Schedule
 
 _NO_SLACK = 2e-7
 
@@ -28,7 +29,6 @@ class Task:
     on: tuple[Array, Array]
     p_most: Array
     penalty: float
-    convex: bool = False  # on the second-order-cone relaxation of the network
     guess: Schedule | None = None
 
 
@@ -46,7 +46,7 @@ class Block:
     price: Array  # bus x period, complex: active + j reactive
     injection: Array
     reserve_price: Array  # region x period
-    schedule: Schedule | None
+    schedule: Schedule
 
     @property
     def periods(self) -> range:
@@ -66,32 +66,33 @@ class BlockSolver:
 
     def __init__(self, run: Run, solver: str) -> None:
         case, self._run, self._solver = run.case, run, solver
-        self._grid = _Grid(uuid.uuid4(), case.window(0, 1), output_span(case.units))
+        self._grid = Grid(uuid.uuid4(), case.window(0, 1), output_span(case.units))
         self.periods_solved = 0
 
     def solve(self, tasks: Sequence[Task]) -> list[Block | None]:
         """None stands for a task on which the solver found no point."""
+        return self.map(_solve, tasks)
+
+    def map(self, solve_one: Callable[["Grid", Task, str, float], Any], tasks: Sequence[Task]) -> list[Any]:
         deadline = time.time() + self._run.time_left()
         longest_first = sorted(tasks, key=lambda task: -task.p_most.size)
         calls = [(self._grid, task, self._solver, deadline) for task in longest_first]
-        solved = dict(zip(longest_first, map_calls(self._run, _solve, calls), strict=True))
-        blocks = [solved[task] for task in tasks]
+        solved = dict(zip(longest_first, map_calls(self._run, solve_one, calls), strict=True))
+        answers = [solved[task] for task in tasks]
         if time.time() > deadline:
             raise OutOfTime
-        self._run.figures.iterations += sum(block.iterations for block in blocks if block)
+        self._run.figures.iterations += sum(answer.iterations for answer in answers if answer)
         self.periods_solved += sum(task.p_most.shape[1] for task in tasks)
-        return blocks
+        return answers
 
 
-def relax_periods(
-    case: Case, solver: BlockSolver, penalty: float, periods: Sequence[int], convex: bool = False
-) -> list[Block]:
+def relax_periods(case: Case, solver: BlockSolver, penalty: float, periods: Sequence[int]) -> list[Block]:
     """Each period with fractional commitments. The lightest and the heaviest go first, as guesses for the others."""
     (must_on, may_on), series, load = case.units.commitment_bounds(), Series.of(case), case.load_p.sum(axis=0)
 
     def task(t: int, guess: Schedule | None = None) -> Task:
         at = np.s_[:, t : t + 1]
-        return Task(t, series[at], (must_on[at], may_on[at]), case.units.p_max[at].clip(min=0), penalty, convex, guess)
+        return Task(t, series[at], (must_on[at], may_on[at]), case.units.p_max[at].clip(min=0), penalty, guess)
 
     extremes = sorted({min(periods, key=load.__getitem__), max(periods, key=load.__getitem__)})
     first = [block for block in solver.solve([task(t) for t in extremes]) if block]
@@ -102,16 +103,8 @@ def relax_periods(
     return first + [block for block in others if block]
 
 
-def dearest_power(units: Units) -> float:
-    """The highest cost per p.u. of any unit at full output: the scale against which a penalty is large."""
-    p = units.p_max.max(axis=1)
-    highest_line = [(lines @ (top, 1)).max() for lines, top in zip(units.cost_lines, p, strict=True)]
-    cost = units.cost_quadratic * p**2 + highest_line
-    return max((abs(cost[p > 0]) / p[p > 0]).max(initial=0), 1.0)
-
-
 @dataclass(frozen=True, eq=False)
-class _Grid:
+class Grid:
     """What the tasks of one case share. Copies sent to a worker are equal, so that they find its cached models."""
 
     key: uuid.UUID
@@ -122,34 +115,41 @@ class _Grid:
         return hash(self.key)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Grid) and other.key == self.key
+        return isinstance(other, Grid) and other.key == self.key
 
 
 @lru_cache(maxsize=3)
-def _problem(grid: _Grid, length: int, convex: bool) -> Problem:
+def _problem(grid: Grid, length: int, add_network: AddNetwork) -> Problem:
     case, unknown = grid.case, np.full(len(grid.span), np.nan)
     p_min, p_max, load = (np.repeat(a, length, axis=1) for a in (case.units.p_min, case.units.p_max, case.load_p))
-    units = replace(case.units, p_min=p_min, p_max=p_max, initial_periods=unknown, initial_p=unknown)
+    units = replace(case.units, p_min=p_min, p_max=p_max, initial_periods=unknown, initial_p=unknown, fixed_on=None)
     case = replace(case, units=units, load_p=load, load_q=load, reserve=dict.fromkeys(case.reserve, np.zeros(length)))
-    problem = elastic_problem(case, grid.span, add_cone_network if convex else add_ac_network)
+    problem = elastic_problem(case, grid.span, add_network)
     problem.model.relax()
     return problem
 
 
-def _solve(grid: _Grid, task: Task, solver: str, deadline: float) -> Block | None:
-    if time.time() > deadline:
-        return None
-    problem = _problem(grid, task.p_most.shape[1], task.convex)
+def posed(grid: Grid, task: Task, add_network: AddNetwork) -> Problem:
+    """The cached problem of the task's length, set to the task's data."""
+    problem = _problem(grid, task.p_most.shape[1], add_network)
     model, x, (must_on, may_on) = problem.model, problem.x, task.on
     problem.series.assign(task.series)
     model["penalty"].value = task.penalty
     problem.fix_commitment(may_on)
     model.fix(x.on, np.nan, where=must_on != may_on)
     x.p.upper, x.reserve.upper = task.p_most, np.where(may_on * grid.case.units.thermal[:, None], np.inf, 0)
+    return problem
+
+
+def _solve(grid: Grid, task: Task, solver: str, deadline: float) -> Block | None:
+    if time.time() > deadline:
+        return None
+    problem = posed(grid, task, add_ac_network)
+    model, x, may_on = problem.model, problem.x, task.on[1]
     for guess in [task.guess, None] if task.guess else [None]:  # the flat start also serves where a guess fails
         if guess:
             problem.start_at(guess)
-        elif not task.convex:
+        else:
             problem.start_flat(may_on, task.series.p_min)
         options = {"penalty": 2 * task.penalty} if solver == "pslp" else {"lazy": bool(guess)}
         solution = model.solve(solver, time_limit=deadline - time.time(), max_iterations=300, **options)
@@ -172,5 +172,5 @@ def _solve(grid: _Grid, task: Task, solver: str, deadline: float) -> Block | Non
         price=solution.dual("p_balance") + 1j * solution.dual("q_balance"),
         injection=net_p + slack[0] - slack[1] + 1j * (net_q + slack[2] - slack[3]),
         reserve_price=solution.dual("spinning_reserve"),
-        schedule=None if task.convex else problem.schedule(solution),
+        schedule=problem.schedule(solution),
     )

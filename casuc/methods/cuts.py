@@ -11,9 +11,11 @@ import numpy as np
 from casuc.formulation.master import Cuts
 from casuc.formulation.skeleton import reactive_limits
 from casuc.methods.blocks import Block
-from casuc.system import Array, Case
+from casuc.methods.scales import dearest_power
+from casuc.system import Array, Case, Indices
 
 _VIOLATED = 1e-5
+_NOISE = 1e-4  # share of the dearest power; lower prices, as under curtailed wind, point nowhere
 
 
 class CutPool:
@@ -24,17 +26,18 @@ class CutPool:
         self._p, self._on = np.zeros((0, n_units)), np.zeros((0, n_units))
         self._least = np.zeros((0, case.n_periods))
         self._active = np.zeros((2, 0), dtype=int)  # cut and period, in the order in which they entered
+        self._noise = _NOISE * dearest_power(case)
         self._carried: list[Block] = []
         self._seen: set[Block] = set()
 
     def __len__(self) -> int:
         return self._active.shape[1]
 
-    def cuts(self, first: int = 0) -> Cuts:
-        cut, period = self._active[:, first:]
+    def cuts(self, positions: slice) -> Cuts:
+        cut, period = self._active[:, positions]
         return Cuts(period, self._p[cut], self._on[cut], self._least[cut, period])
 
-    def add(self, price: Array, level: Array, periods: Iterable[int]) -> None:
+    def add(self, price: Array, level: Array, periods: Indices) -> None:
         """Add the cuts `price·s >= level`, one for each column of complex prices."""
         case, (q_min, q_max) = self._case, reactive_limits(self._case)
         # With no price above 1, a cut is never broken by more than the power that is missing.
@@ -42,7 +45,7 @@ class CutPool:
         price, at_unit = price / scale, (price / scale)[case.units.bus].T
         least = (level / scale)[:, None] + price.real.T @ case.load_p + price.imag.T @ case.load_q
         # Reactive power is free, so each running unit is credited with its most valuable output.
-        self._active = np.hstack([self._active, [len(self._p) + np.arange(len(level)), list(periods)]])
+        self._active = np.hstack([self._active, np.array([len(self._p) + np.arange(len(level)), periods])])
         self._p = np.vstack([self._p, at_unit.real])
         self._on = np.vstack([self._on, np.maximum(at_unit.imag * q_min, at_unit.imag * q_max)])
         self._least = np.vstack([self._least, least])
@@ -52,7 +55,9 @@ class CutPool:
         for block in blocks:
             if block not in self._seen and block.status in ("optimal", "acceptable"):
                 self._seen.add(block)
-                self.add(block.price, (block.price.conj() * block.injection).real.sum(axis=0), block.periods)
+                telling = abs(block.price).max(axis=0) > self._noise
+                price, injection = block.price[:, telling], block.injection[:, telling]
+                self.add(price, (price.conj() * injection).real.sum(axis=0), np.array(block.periods)[telling])
                 self._carried += [] if block.is_short else [block]
         for block in self._carried:
             periods = np.s_[:, block.periods]

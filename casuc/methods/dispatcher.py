@@ -37,7 +37,7 @@ class Dispatcher:
     def remember(self, blocks: list[Block]) -> None:
         """Start later solves of these periods from these solutions."""
         for block in blocks:
-            if block.schedule and (not block.is_short or block.first not in self._guesses):
+            if not block.is_short or block.first not in self._guesses:
                 self._guesses |= {t: block.schedule.window(i, i + 1) for i, t in enumerate(block.periods)}
 
     def raise_penalty(self, factor: float) -> None:
@@ -75,7 +75,7 @@ class Dispatcher:
 
     def schedule(self, on: Flags, blocks: list[Block]) -> Schedule:
         """The blocks as one schedule, in which each unit holds all the reserve it can."""
-        whole = Schedule.joined([block.schedule for block in blocks if block.schedule])
+        whole = Schedule.joined([block.schedule for block in blocks])
         return replace(whole, on=on.astype(float), reserve=self._headroom(on, whole.p).clip(min=0))
 
     def _solve(self, on: Flags, spans: list[range]) -> list[Block] | None:
@@ -111,15 +111,23 @@ class Dispatcher:
         for t in range(self.case.n_periods - 1, 0, -1):
             least[:, t] = np.maximum(least[:, t], least[:, t + 1] - rise[:, t])
             most[:, t] = np.minimum(most[:, t], most[:, t + 1] + fall[:, t])
-        with_reserve, least, most = np.fmin(units.p_max, most[:, :-1] + rise), least[:, 1:], most[:, 1:]
+        with_reserve, least, most = np.fmin(self._ceiling(on), most[:, :-1] + rise), least[:, 1:], most[:, 1:]
         # A unit that cannot follow its commitment keeps its plain limits, and the checker names its ramp.
         fits = (least <= most + 1e-7).all(axis=1, keepdims=True)
         least, most = np.where(fits, np.minimum(least, most), units.p_min), np.where(fits, most, units.p_max)
         return least, most * on, np.where(fits, np.maximum(with_reserve, most), units.p_max)
 
+    def _ceiling(self, on: Flags) -> Array:
+        """The most output plus reserve, whatever the output before."""
+        units = self.case.units
+        if not units.shutdown_limit_includes_reserve:
+            return units.p_max
+        stops_next = np.pad(on[:, :-1] & ~on[:, 1:], ((0, 0), (0, 1)))
+        return np.where(stops_next, np.minimum(units.p_max, units.shutdown_limit[:, None]), units.p_max)
+
     def _headroom(self, on: Flags, p: Array) -> Array:
         units = self.case.units
-        reach = np.fmin(units.p_max, np.column_stack([units.initial_p, p[:, :-1]]) + self._steps(on)[0])
+        reach = np.fmin(self._ceiling(on), np.column_stack([units.initial_p, p[:, :-1]]) + self._steps(on)[0])
         return np.where(on & units.thermal[:, None], reach - p, 0)
 
     def _broken_seams(self, on: Flags, p: Array) -> Flags:

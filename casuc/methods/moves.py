@@ -84,7 +84,7 @@ def _pairs(singles: list[Move], on: Flags, estimates: Estimates, gains: Array, a
 
 
 def _single_moves(units: Units, on: Flags, gains: Array) -> Iterator[Move]:
-    n_periods = on.shape[1]
+    n_periods, is_given = on.shape[1], units.fixed_at(0) | units.fixed_at(1)
     for unit in np.flatnonzero(~units.always_on).tolist():
         switches = np.flatnonzero(np.diff(on[unit], prepend=False)).tolist()
         now = _switching_cost(units, unit, switches, n_periods)
@@ -93,7 +93,7 @@ def _single_moves(units: Units, on: Flags, gains: Array) -> Iterator[Move]:
                 change = (
                     _switching_cost(units, unit, sorted({*switches} ^ {start, stop} - {n_periods}), n_periods) - now
                 )
-                if np.isfinite(change):
+                if np.isfinite(change) and not is_given[unit, start:stop].any():
                     yield Move(((unit, start, stop),), change, gains[unit, start:stop].sum() - change)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from casuc.check import check_schedule
 from casuc.formulation.problems import Problem, ac_problem
+from casuc.methods.blame import blame_own_constraints
 from casuc.methods.dispatcher import Dispatcher
 from casuc.methods.rescale import RESCALINGS, Rescaling
 from casuc.methods.rounding import ROUNDINGS, Rounding, er, uc_er
@@ -44,6 +45,7 @@ def relax(run: Run) -> Schedule | None:
     if not solution.feasible:
         worst = f": {solution.violations()[0]}" if solution.has_point else ""
         run.messages.append(f"The relaxation ended as {solution.status!r}, with no feasible point{worst}.")
+        blame_own_constraints(run, problem)
     return run.relaxed
 
 
@@ -78,7 +80,7 @@ def dispatch_commitment(run: Run, on: Flags) -> Verdict | None:
             if not schedule:  # the checker does not know the user's rows, so it must not see this point
                 broken = (solution if solution.has_point else problem.model).violations()
                 run.messages.append(f"The dispatch with your constraints failed: {'; '.join(map(str, broken[:5]))}.")
-                run.time_left()
+                blame_own_constraints(run, problem)
                 return None
         else:
             schedule = Dispatcher(run, run.options.penalty).dispatch(on)

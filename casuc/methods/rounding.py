@@ -15,7 +15,8 @@ _MARGIN = 1e-6  # solvers' noise must not decide a comparison
 
 def naive(scores: Array, relaxed: Schedule, case: Case) -> Flags:
     """On above one half."""
-    return (scores > 0.5) | case.units.always_on[:, None]
+    units = case.units
+    return (scores > 0.5) & ~units.fixed_at(0) | units.always_on[:, None] | units.fixed_at(1)
 
 
 def er(scores: Array, relaxed: Schedule, case: Case, level_width: float = 0) -> Flags:
@@ -31,12 +32,16 @@ def uc_er(scores: Array, relaxed: Schedule, case: Case, level_width: float = 0) 
 def _enhanced(scores: Array, relaxed: Schedule, case: Case, level_width: float, keep_times: bool) -> Flags:
     units, on = case.units, np.zeros(scores.shape, dtype=bool)
     run, p_before = units.initial_periods, units.initial_p  # periods on (+) or off (-) so far; NaN if unknown
+    given_on, given_off = units.fixed_at(1), units.fixed_at(0)
     for t in range(case.n_periods):
-        forced_on, forced_off = units.always_on, np.zeros(len(units), dtype=bool)
+        forced_on, forced_off = units.always_on | given_on[:, t], given_off[:, t]
         if keep_times:
-            cannot_stop = (run < units.min_up - 1e-9) | (p_before > units.shutdown_limit + _MARGIN)
-            forced_on = forced_on | (run > 0) & cannot_stop
-            forced_off = (run < 0) & (-run < units.min_down - 1e-9)
+            reserve_before = relaxed.reserve[:, t - 1] if t and units.shutdown_limit_includes_reserve else 0
+            cannot_stop = (run < units.min_up - 1e-9) | (p_before + reserve_before > units.shutdown_limit + _MARGIN)
+            within_min_up = np.arange(case.n_periods - t) < units.min_up[:, None]
+            cannot_start = (-run < units.min_down - 1e-9) | (given_off[:, t:] & within_min_up).any(axis=1)
+            forced_on = forced_on | (run > 0) & cannot_stop & ~forced_off
+            forced_off = forced_off | (run < 0) & cannot_start
         period = _Period(case, relaxed, t, was_off=run < 0, p_before=p_before)
         period.on = forced_on | (scores[:, t] >= 1 - _MARGIN) & ~forced_off
         for level in _levels(scores[:, t], np.flatnonzero(~period.on & ~forced_off), level_width):

@@ -106,3 +106,16 @@ def test_a_parameter_on_the_right_is_the_right_hand_side():
     model.constraint("demand", x.sum() == model.parameter("load", 5))
     model.minimize([2, 3] @ x)
     assert model.solve("highs").dual("demand") == pytest.approx(2)
+
+
+@pytest.mark.parametrize("sense", ["minimize", "maximize"])
+def test_an_elastic_constraint_is_missed_where_that_pays(sense):
+    model = Model()
+    x = model.variable("x", 3, lower=0, upper=4)
+    model.constraint("target", x == [6, 9, 1], where=[True, False, True])
+    model.constraint("cap", x[2] <= 0.5)
+    getattr(model, sense)(x.sum() if sense == "minimize" else -x.sum())
+    missed = model.make_elastic("target", price=10)
+    solution = model.solve("highs")
+    np.testing.assert_allclose(solution.value(missed), [2, 0, 0.5])
+    assert abs(solution.objective) == pytest.approx(4.5 + 25)

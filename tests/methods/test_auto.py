@@ -85,3 +85,21 @@ def test_a_network_that_cannot_carry_the_load_is_named(six_bus):
     assert result.status == "not_found"
     assert "MW missing" in result.messages[0]
     assert "Branches at their limit" in result.messages[0]
+
+
+def test_no_load_costs_that_mislead_the_relaxation(make_case):
+    generators = [(80, 140, 0, 21, 500, 0), (35, 140, 0, 42, 1100, 0), (10, 25, 0, 30, 600, 0), (12, 18, 0, 9, 950, 0)]
+    result = casuc.solve(make_case(generators, {"load_mw": [165.5], "reserve_mw": [18]}))
+    # 183.5 MW of capacity need G2, whose minimum then leaves G3 and G4 nothing to earn their no-load cost with.
+    assert result.schedule.on.ravel().tolist() == [1, 1, 0, 0]
+    assert result.cost == pytest.approx(130.5 * 21 + 500 + 35 * 42 + 1100)
+
+
+def test_only_the_period_at_fault_is_blamed(make_case):
+    generators = [(10, 300, 0, 15, 80, 0), (10, 40, 0, 60, 900, 0)]
+    units = {"ramp_up_mw_per_h": [35, None]}
+    case = make_case(generators, {"load_mw": [95, 30, 90, 190]}, units, r=0.01, rating=80, at=[1, 2])
+    result = casuc.solve(case)
+    assert result.status == "not_found"
+    assert {violation.period for violation in result.verdict.violations} == {4}
+    assert [message[:8] for message in result.messages] == ["Period 4"]

@@ -1,0 +1,29 @@
+"""The sizes of a case that matter. A loose limit, such as a PMAX of 9999, says nothing about them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from casuc.check.reach import loss_bounds
+from casuc.system import Case
+
+_SPARE = 1.001  # so that the checker's tolerance never reaches the new limit
+
+
+def tightened(case: Case) -> Case:
+    """The same problem, with no maximum output above all that the system could take from one unit."""
+    units = case.units
+    drawn = case.load_p.clip(min=0).sum(axis=0) - units.p_min.clip(max=0).sum(axis=0)
+    most_loss = loss_bounds(case.network)[1].sum()
+    useful = _SPARE * (drawn + most_loss + case.reserve_required.clip(min=0).max(axis=0)).max()
+    p_max = np.minimum(units.p_max, np.maximum(useful, units.p_min))
+    return replace(case, units=replace(units, p_max=p_max))
+
+
+def dearest_power(case: Case) -> float:
+    """The highest cost per p.u. of any unit at its full output, or at the peak load if that is less."""
+    units, peak = case.units, abs(case.load_p).sum(axis=0).max()
+    p = np.minimum(units.p_max.max(axis=1), peak or np.inf)
+    highest_line = [(lines @ (top, 1)).max() for lines, top in zip(units.cost_lines, p, strict=True)]
+    cost = units.cost_quadratic * p**2 + highest_line
+    return max((abs(cost[p > 0]) / p[p > 0]).max(initial=0), 1.0)
