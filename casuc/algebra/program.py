@@ -9,6 +9,7 @@ from casuc.algebra.axes import Array
 from casuc.algebra.compiled import Compiled
 
 _SLACK = 1e-9  # bounds that cross by less than this are taken to meet
+_NEARLY_WHOLE = 1e-7  # a bound on an integer that is this close to a whole number is that number
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,8 @@ class Presolve:
         lower, upper = program.lower.copy(), program.upper.copy()
         np.maximum.at(lower, self._columns, self._lower)
         np.minimum.at(upper, self._columns, self._upper)
+        whole = program.integer & free
+        lower[whole], upper[whole] = np.ceil(lower[whole] - _NEARLY_WHOLE), np.floor(upper[whole] + _NEARLY_WHOLE)
 
         rising, falling = matrix.maximum(0), matrix.minimum(0)
         least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower

@@ -10,8 +10,9 @@ from typing import Any
 from casuc import io
 from casuc.check import check_schedule, planner_tables, prove_infeasible
 from casuc.cli.flags import given_options
-from casuc.cli.outputs import check_folder, check_outputs
+from casuc.cli.outputs import check_folder, check_outputs, is_worth_keeping
 from casuc.cli.progress import ProgressLine
+from casuc.cli.stopping import stop
 from casuc.cli.streams import say, tell
 from casuc.cli.summary import case_summary, check_summary, result_summary
 from casuc.system import Case, InputError, Schedule
@@ -28,8 +29,7 @@ def solve(args: Namespace) -> int:
     case = io.load_case(args.case)
     if args.window is not None:
         return _solve_rolling(args, case)
-    with ProgressLine() as line:
-        result = methods.solve(case, progress=line.solving, **given_options(args))
+    result = _search(methods.solve, case, **given_options(args))
     return _deliver(args, case, result)
 
 
@@ -38,8 +38,7 @@ def dispatch(args: Namespace) -> int:
 
     check_outputs(args.case, args.commitment, out=args.out, tables=args.tables)
     case = io.load_case(args.case)
-    with ProgressLine() as line:
-        result = methods.dispatch(case, args.commitment, progress=line.solving, **given_options(args))
+    result = _search(methods.dispatch, case, args.commitment, **given_options(args))
     return _deliver(args, case, result)
 
 
@@ -116,17 +115,29 @@ def _solve_rolling(args: Namespace, case: Case) -> int:
     checkpoint = f"{args.out}.windows" if is_file else None
     if checkpoint:
         check_folder(checkpoint)
-    with ProgressLine() as line:
-        options = given_options(args) | {"progress": line.solving}
-        result = solve_rolling(case, args.window, args.lookahead or 0, checkpoint=checkpoint, **options)
+    result = _search(
+        solve_rolling, case, args.window, args.lookahead or 0, checkpoint=checkpoint, **given_options(args)
+    )
     code = _deliver(args, case, result)
-    is_cut_short = not result.feasible and (result.interrupted or result.seconds >= (args.time_limit or math.inf))
+    is_cut_short = result.interrupted or (not result.feasible and result.seconds >= (args.time_limit or math.inf))
     if checkpoint and not is_cut_short:
         discard_checkpoint(checkpoint)
     return code
 
 
+def _search(function: Callable[..., io.Result], *arguments: Any, **options: Any) -> io.Result:
+    stop.raise_if_asked()
+    with ProgressLine() as line:
+        result = function(*arguments, progress=line.solving, **options)
+        stop.postpone()  # all that is left is to save the result
+    return result
+
+
 def _deliver(args: Namespace, case: Case, result: io.Result) -> int:
+    if args.out and is_worth_keeping(args.out, case, result):
+        say(result_summary(case, result))
+        tell(f"warning: nothing was written, so that {args.out} keeps the feasible schedule of an earlier run")
+        return _NO_SCHEDULE
     try:
         if args.out:
             result.save(args.out)
@@ -154,6 +165,7 @@ def _announce_case(folder: str, notes: list[str]) -> int:
 
 def _study(args: Namespace, study: Callable[..., Any], subject: str, **keywords: Any) -> Any:
     check_folder(args.out)
+    stop.raise_if_asked()
     with ProgressLine() as line:
         outcome = study(
             subject, args.out, scheduler=args.scheduler, workers=args.workers, progress=line.counting, **keywords

@@ -5,9 +5,10 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from casuc.cli.parser import build_parser
+from casuc.cli.stopping import stop
 from casuc.cli.streams import flush, tell, warnings_shown
 
-_BAD_INPUT, _INTERRUPTED = 2, 130
+_BAD_INPUT = 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,13 +17,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         arguments = build_parser().parse_args(argv)
-        with warnings_shown():
+        with stop.listening(), warnings_shown():
             return _run(arguments)
-    except SystemExit as stop:  # argparse has printed help, or what is wrong with the usage
+    except SystemExit as usage:  # argparse has printed help, or what is wrong with the usage
         flush()
-        return int(stop.code or 0)
+        return int(usage.code or 0)
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return stop.exit_code
 
 
 def _run(arguments: Namespace) -> int:

@@ -1,10 +1,12 @@
-"""Refuse an output before the work starts, if it cannot be written or would destroy an input."""
+"""Refuse an output that cannot be written, or that would destroy an input or a good result."""
 
 import os
 from pathlib import Path
 from tempfile import TemporaryFile
 
-from casuc.system import InputError
+from casuc.check import check_schedule
+from casuc.io import Result, load_result
+from casuc.system import Case, InputError
 
 TABLES = ("units", "buses", "branches", "periods", "costs")
 _NETWORKS = ("network.m", "network.mat")
@@ -29,6 +31,21 @@ def check_folder(folder: str) -> None:
     if not folder:
         raise InputError("the name of the output folder is empty")
     _check_creatable(Path(folder), shown=folder)
+
+
+def is_worth_keeping(file: str, case: Case, result: Result) -> bool:
+    """Whether a file holds a schedule that a run which was cut short before its first one must not replace."""
+    is_cut_short = result.interrupted or result.options.get("time_limit") is not None
+    if result.status != "not_found" or not is_cut_short or not os.path.isfile(file):
+        return False
+    try:
+        earlier = load_result(file)
+        if not earlier.feasible or not earlier.schedule:
+            return False
+        # A script goes on after a time limit, and must not take another case's schedule for its answer.
+        return result.interrupted or check_schedule(case, earlier.schedule).feasible
+    except InputError:
+        return False
 
 
 def _check_file(file: str, sources: list[str]) -> None:

@@ -1,5 +1,6 @@
 """Standard output and standard error, whatever their encoding and whether or not anyone still reads them."""
 
+import errno
 import logging
 import os
 import sys
@@ -74,7 +75,10 @@ def _write(stream: TextIO | None, text: str) -> None:
     try:
         stream.write(_encodable(text, stream))
         stream.flush()
-    except BrokenPipeError:
-        # The reader has left, as `head` does. The command goes on, since it may have files to write.
+    except OSError as error:
+        # The reader has left, as `head` or a closed terminal does, or the disk is full. The command goes on, since it
+        # may have files to write. Only a result that someone waits for is worth an error.
         with open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
+        if stream is sys.stdout and error.errno not in (errno.EPIPE, errno.EIO):
+            raise OSError(f"cannot write to standard output: {error.strerror}") from None

@@ -1,6 +1,7 @@
 """What the paper compares against: unit commitment on a linear network, and a MINLP solver."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,12 +30,20 @@ def bonmin(run: Run) -> None:
     """Branch and bound on the whole AC problem. The closing dispatch gives its commitment prices."""
     with run.stage("branch and bound") as stage:
         problem = ac_problem(run.case, run.options.constraints)
-        solution = problem.model.solve("bonmin", time_limit=_search_time(run))
+        solution = problem.model.solve("bonmin", time_limit=_search_time(run), catch_interrupt=True)
         stage.cost = solution.objective if solution.has_point else None
-    if solution.status != "optimal":
+    if solution.status == "interrupted":
+        run.interrupted = True
+    elif solution.status != "optimal":
         run.messages.append(f"Bonmin ended as {solution.status!r}.")
-    if solution.has_point:
-        dispatch_commitment(run, solution.value(problem.x.on) > 0.5)
+    if not solution.has_point:
+        return
+    on = solution.value(problem.x.on) > 0.5
+    try:
+        dispatch_commitment(run, on)
+    finally:  # Bonmin's own point has no prices, but it serves where the dispatch fails or is cut short
+        if solution.feasible and np.isinf(run.best_cost):
+            run.offer(replace(problem.schedule(solution), on=on * 1.0))
 
 
 def _commit_linear(run: Run, add_network: Callable[[Model, Case, Expression], None]) -> None:

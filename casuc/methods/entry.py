@@ -4,9 +4,8 @@ from collections.abc import Callable
 from os import PathLike
 from typing import Any
 
-import numpy as np
-
 from casuc import io
+from casuc.algebra.solvers.signals import held, take_ctrl_c, watched
 from casuc.check import prove_infeasible
 from casuc.io import Result
 from casuc.methods.auto import auto
@@ -16,6 +15,7 @@ from casuc.methods.options import Options
 from casuc.methods.pump import pump
 from casuc.methods.relax_round import as_commitment, dispatch_commitment, relax_round, relaxation_only
 from casuc.methods.run import OutOfTime, Run
+from casuc.methods.workers import WorkersLost
 from casuc.system import Case, InputError
 
 _METHODS: dict[str, Callable[[Run], Any]] = {
@@ -29,6 +29,7 @@ _METHODS: dict[str, Callable[[Run], Any]] = {
 }
 
 
+@watched
 def solve(case: Case | str | PathLike[str], method: str | None = None, **options: Any) -> Result:
     """Commit and dispatch the units of a case. `Options` lists the keywords.
 
@@ -41,11 +42,15 @@ def solve(case: Case | str | PathLike[str], method: str | None = None, **options
     return _carry_out(Run(io.load_case(case), checked), _METHODS[checked.method])
 
 
+@watched
 def dispatch(case: Case | str | PathLike[str], commitment: Any = None, **options: Any) -> Result:
-    """The cheapest AC dispatch of a commitment: a unit x period array, a result, or a file. By default all are on."""
+    """The cheapest AC dispatch of a commitment: a unit x period array, a result, or a file.
+
+    By default each unit is on, except in its outages.
+    """
     run = Run(io.load_case(case), Options.checked(method="dispatch", **options))
     if commitment is None:
-        commitment = np.ones(run.case.units.p_max.shape)
+        commitment = ~run.case.units.fixed_at(0)
     elif isinstance(commitment, str | PathLike):
         commitment = io.read_commitment(commitment, run.case)
     elif isinstance(commitment, Result):
@@ -56,17 +61,33 @@ def dispatch(case: Case | str | PathLike[str], commitment: Any = None, **options
     return _carry_out(run, lambda run: dispatch_commitment(run, on))
 
 
+@held  # once the method has ended, no Ctrl-C may cost its result
 def _carry_out(run: Run, method: Callable[[Run], Any]) -> Result:
     io.check_model_size(run.case.network.n_buses, run.case.n_periods)
-    if proofs := prove_infeasible(run.case):
-        return run.result(proofs)
+    proofs = []
     try:
-        method(run)
-        if run.options.bound:
-            prove_bound(run)
+        proofs = _search(run, method)
     except OutOfTime:
         run.messages.append(f"Stopped at the time limit of {run.options.time_limit:g} s.")
+    except WorkersLost:
+        run.messages.append("Stopped early, since worker processes kept dying. If memory is short, use fewer threads.")
     except KeyboardInterrupt:
         run.interrupted = True
-        run.messages.append(f"Interrupted after {run.seconds:.1f} s.")
-    return run.result([])
+    if take_ctrl_c() or run.interrupted:
+        run.mark_interrupted()
+    result = run.result(proofs)
+    if take_ctrl_c() and not run.interrupted:
+        run.mark_interrupted()
+        result = run.result(proofs)
+    return result
+
+
+@watched
+def _search(run: Run, method: Callable[[Run], Any]) -> list[str]:
+    """Run the method, unless there are proofs that no schedule exists. Returns those."""
+    if proofs := prove_infeasible(run.case):
+        return proofs
+    method(run)
+    if run.options.bound and not run.interrupted:
+        prove_bound(run)
+    return []

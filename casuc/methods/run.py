@@ -12,6 +12,7 @@ import casadi
 import numpy as np
 import scipy
 
+from casuc.algebra.solvers.signals import raise_pending
 from casuc.check import check_schedule
 from casuc.io import Result, Stage
 from casuc.methods.explain import explain
@@ -49,6 +50,7 @@ class Run:
         self.scores: Array | None = None
         self.lower_bound: float | None = None
         self.interrupted = False
+        self.may_use_workers = options.threads != 1
         self.figures = Figures()  # of the current stage
         self.stages: list[Stage] = []
         self.history: dict[str, list[dict[str, float]]] = {}
@@ -67,6 +69,7 @@ class Run:
 
     def time_left(self) -> float:
         """Seconds until the time limit; past it, raises `OutOfTime`."""
+        raise_pending()
         if (left := self.deadline - time.monotonic()) <= 0:
             raise OutOfTime
         return left
@@ -96,16 +99,24 @@ class Run:
                 self._report()
         return verdict
 
+    def mark_interrupted(self) -> None:
+        self.interrupted = True
+        self.messages.append(f"Interrupted after {self.seconds:.1f} s.")
+
     def result(self, proofs: list[str]) -> Result:
         is_feasible = np.isfinite(self.best_cost)
         reasons = explain(self.case, self.schedule, self.verdict) if self.schedule and self.verdict else []
+        lower_bound = self.lower_bound
+        if lower_bound is not None and lower_bound > self.best_cost:
+            reasons = [*reasons, _refuted(lower_bound, self.best_cost)]
+            lower_bound = None
         libraries = {library.__name__: library.__version__ for library in (casadi, np, scipy)}
         return Result(
             status="feasible" if is_feasible else "infeasible" if proofs else "not_found",
             cost=self.verdict.cost if self.verdict else None,
             schedule=self.schedule,
             verdict=self.verdict,
-            lower_bound=self.lower_bound,
+            lower_bound=lower_bound,
             relaxed=self.relaxed,
             scores=self.scores,
             case_name=self.case.name,
@@ -120,10 +131,18 @@ class Run:
         )
 
     def _report(self) -> None:
+        raise_pending()
         if self.options.progress:
             self.options.progress(
                 Progress(self._stage, self.seconds, self.best_cost if self.best_cost < np.inf else None)
             )
+
+
+def _refuted(bound: float, cost: float) -> str:
+    return (
+        f"No bound is reported, since its proof is at fault: it gave {bound:,.2f}, "
+        f"which lies {bound - cost:.3g} above the checked cost of {cost:,.2f}."
+    )
 
 
 def _rank(verdict: Verdict) -> tuple[bool, float]:

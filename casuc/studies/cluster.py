@@ -1,7 +1,9 @@
 """Run tasks on Dask workers. This is the only module that imports Dask."""
 
 import logging
+import os
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -16,6 +18,7 @@ import loky
 from distributed import Client, KilledWorker, LocalCluster, wait
 
 from casuc.io import Result
+from casuc.methods.signals import held, raise_pending
 from casuc.studies.job import failure
 from casuc.studies.task import Task
 from casuc.system import InputError
@@ -30,6 +33,7 @@ _LOCAL_SETTINGS = {
     "distributed.scheduler.allowed-failures": 1,
     "distributed.scheduler.worker-ttl": None,  # a worker deep in a solver may be silent for long
 }
+_starting = threading.Lock()
 
 
 @contextmanager
@@ -42,7 +46,7 @@ def cluster_executor(
         if address is None:
             stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
             stack.enter_context(_script_kept_from_workers())
-            address = stack.enter_context(_local_cluster(min(workers or loky.cpu_count(), n_tasks))).scheduler_address
+            address = _start_cluster(stack, min(workers or loky.cpu_count(), n_tasks))
         try:
             client = Client(address, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
@@ -63,6 +67,34 @@ def _script_kept_from_workers() -> Iterator[None]:
         yield
     finally:
         script.__spec__ = spec
+
+
+@held  # a cluster that is half started cannot be closed
+def _start_cluster(stack: ExitStack, n_workers: int) -> str:
+    """Start workers for as long as the stack lasts, and return their scheduler's address.
+
+    Dask sets their environment in this process, at the start and whenever it replaces a worker, and leaves it so.
+    """
+    with _starting:
+        names = [*dask.config.get("distributed.nanny.pre-spawn-environ"), "PYTHONHASHSEED"]
+        before = {name: os.environ.get(name) for name in names}
+        stack.callback(_set_environment, before)
+        try:
+            return stack.enter_context(_local_cluster(n_workers)).scheduler_address
+        except (OSError, RuntimeError) as error:
+            cause = error.__cause__ or error
+            advice = "with workers=0 (--workers 0) the runs need none"
+            raise InputError(f"cannot start Dask workers: {cause}; {advice}") from None
+        finally:
+            _set_environment(before)
+
+
+def _set_environment(values: dict[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
 
 
 def _local_cluster(n_workers: int) -> LocalCluster:
@@ -97,6 +129,7 @@ def _finished(client: Client, tasks: Iterator[Task]) -> Iterator[tuple[Task, Res
     threads = None
     try:
         while True:
+            raise_pending()
             before, threads = threads, sum(client.nthreads().values())
             if not threads and before != 0:
                 log.warning("The Dask scheduler has no worker; waiting for one")

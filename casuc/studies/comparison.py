@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from casuc.io import load_case
@@ -9,10 +10,11 @@ from casuc.io.files import PathLike
 from casuc.methods import Options
 from casuc.methods.rescale import RESCALINGS, Rescaling
 from casuc.methods.rounding import ROUNDINGS, Rounding
+from casuc.methods.signals import watched
 from casuc.studies import columns
 from casuc.studies.folder import claim_folder, write_figure
 from casuc.studies.job import Job
-from casuc.studies.runner import Runner, StudyProgress
+from casuc.studies.runner import Outcomes, Runner, StudyProgress
 from casuc.system import Case, InputError, Table
 
 _SOLVERS = ("pslp", "ipopt")
@@ -22,6 +24,7 @@ _BONMIN_SECONDS = 300
 _TABLE, _FIGURE = "compare.csv", "compare.png"
 
 
+@watched
 def compare(
     case: Any,
     out: PathLike,
@@ -53,8 +56,11 @@ def compare(
         raise InputError("there is nothing to compare; choose a rescaling, a rounding and a solver, or a baseline")
     labels = [_labels(job) for job in jobs]
 
-    folder = claim_folder(out, [_TABLE, _FIGURE])
-    outcomes = runner.run(jobs, folder)
+    with claim_folder(out, [_TABLE, _FIGURE]) as folder:
+        return _write(jobs, labels, runner.run(jobs, folder), folder)
+
+
+def _write(jobs: list[Job], labels: list[columns.Row], outcomes: Outcomes, folder: Path) -> Table:
     rows, named = [], {}
     for job, label in zip(jobs, labels, strict=True):
         result = columns.as_if_alone(outcomes, job)

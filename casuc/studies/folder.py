@@ -3,7 +3,8 @@
 import json
 import logging
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from casuc.io import write_atomically
 from casuc.io.documents import read_json
 from casuc.io.faults import Faults
 from casuc.io.files import PathLike
+from casuc.studies.lock import locked
 from casuc.system import InputError
 
 log = logging.getLogger(__name__)
@@ -20,15 +22,21 @@ RUNS = "runs"
 _MANIFEST = "study.json"
 
 
-def claim_folder(out: PathLike, names: Iterable[str]) -> Path:
+@contextmanager
+def claim_folder(out: PathLike, names: Iterable[str]) -> Iterator[Path]:
+    """Have a folder to oneself, to write these files. Raises InputError if another study is at work in it."""
+    with locked(folder := Path(out)):
+        _claim_files(folder, set(names))
+        yield folder
+
+
+def _claim_files(folder: Path, wanted: set[str]) -> None:
     """Note in the manifest which files a study will write. Raises InputError if one of them is the user's own."""
-    folder, wanted = Path(out), set(names)
     ours = _claimed(folder / _MANIFEST)
     if taken := sorted(name for name in wanted - ours if os.path.lexists(folder / name)):
         raise InputError(f"{folder}: already holds {', '.join(taken)}, which no study wrote; choose another folder")
     manifest = {"format_version": FORMAT_VERSION, "files": sorted(ours | wanted)}
     write_atomically(folder / _MANIFEST, json.dumps(manifest, indent=1) + "\n")
-    return folder
 
 
 def write_figure(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:

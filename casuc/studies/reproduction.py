@@ -5,6 +5,7 @@ from typing import Any
 
 from casuc.io import load_case, write_atomically
 from casuc.io.files import PathLike
+from casuc.methods.signals import watched
 from casuc.studies import paper_tables
 from casuc.studies.columns import as_if_alone, write_rows
 from casuc.studies.experiments import ROUNDINGS, Experiments
@@ -37,6 +38,7 @@ _FIGURES = {
 }
 
 
+@watched
 def reproduce(
     case: Any,
     out: PathLike,
@@ -52,7 +54,11 @@ def reproduce(
     `quick` leaves out Bonmin and most runs of the pump. `sweep` explains the last three keywords.
     """
     runner, plan = Runner(scheduler, workers, progress), Experiments(load_case(case), solver, quick)
-    folder = claim_folder(out, [_CONTENTS, _PUMP_RUNS, *_TABLES, *_FIGURES])
+    with claim_folder(out, [_CONTENTS, _PUMP_RUNS, *_TABLES, *_FIGURES]) as folder:
+        return _reproduce(plan, runner, folder)
+
+
+def _reproduce(plan: Experiments, runner: Runner, folder: Path) -> dict[str, Table]:
     roundings = {"overview.csv": plan.overview(), "level-widths.csv": plan.level_widths()}
     roundings |= {f"rounding-{rounding}.csv": plan.penalties(rounding) for rounding in ROUNDINGS}
     jobs = [job for runs in (*roundings.values(), plan.pumps()) for _, job in runs]

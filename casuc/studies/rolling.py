@@ -15,14 +15,16 @@ from casuc.check import check_schedule, prove_infeasible
 from casuc.io import Result, Stage, check_model_size, load_case
 from casuc.io.files import PathLike
 from casuc.methods import Options, Progress, solve
+from casuc.methods.signals import held, take_ctrl_c, watched
 from casuc.studies.job import Job
-from casuc.studies.seams import continued, renumbered
+from casuc.studies.seams import continued, renumbered, settle_reserve
 from casuc.system import Case, InputError, Schedule
 from casuc.version import __version__
 
 log = logging.getLogger(__name__)
 
 
+@watched
 def solve_rolling(
     case: Any, window: int, lookahead: int = 0, *, checkpoint: PathLike | None = None, **options: Any
 ) -> Result:
@@ -37,17 +39,22 @@ def solve_rolling(
     if checkpoint is not None and any(callable(value) for name, value in options.items() if name != "progress"):
         log.warning("No checkpoint is kept, since casuc cannot tell whether your own functions have changed")
         checkpoint = None
+    return _carry_out(horizon, options, None if checkpoint is None else Path(checkpoint))
+
+
+@held  # once the windows have ended, no Ctrl-C may cost their result
+def _carry_out(horizon: "_Horizon", options: dict[str, Any], checkpoint: Path | None) -> Result:
     try:
-        if proofs := prove_infeasible(horizon.case):
-            horizon.is_infeasible, horizon.messages = True, proofs
-        else:
-            horizon.roll(options, None if checkpoint is None else Path(checkpoint))
+        horizon.roll(options, checkpoint)
     except KeyboardInterrupt:
-        kept = f" They are kept in {checkpoint}, and the same call goes on from there." if checkpoint else ""
-        finished = f"{len(horizon.parts)} of {len(horizon.starts)} windows finished"
-        horizon.messages.append(f"Interrupted with {finished}.{kept if horizon.parts else ''}")
-        return replace(horizon.result(), status="not_found", interrupted=True)
-    return horizon.result()
+        horizon.is_interrupted = True
+    result = horizon.result()
+    if not (take_ctrl_c() or horizon.is_interrupted):
+        return result
+    message = f"Interrupted with {horizon.n_finished} of {len(horizon.starts)} windows finished."
+    if checkpoint and horizon.n_finished:
+        message += f" They are kept in {checkpoint}, and the same call goes on from there."
+    return replace(result, messages=(*result.messages, message), interrupted=True)
 
 
 def discard_checkpoint(folder: PathLike) -> None:
@@ -81,22 +88,33 @@ class _Horizon:
         self.starts = range(0, max(case.n_periods - lookahead, 1), window)  # the last is the first to see the end
         self.parts: list[Result] = []
         self.messages: list[str] = []
-        self.is_infeasible = False
+        self.n_finished = 0  # an interrupted last window has a part, but is not finished
+        self.is_infeasible = self.is_interrupted = False
         self._started = time.monotonic()
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
+    @watched
     def roll(self, options: dict[str, Any], checkpoint: Path | None) -> None:
+        if proofs := prove_infeasible(self.case):
+            self.is_infeasible, self.messages = True, proofs
+            return
         before = self.case.units
         for start in self.starts:
             case = self.case.window(start, start + self.window + self.lookahead)
             if self.parts and (kept := self.parts[-1].schedule):
-                case = continued(case, before, kept)
+                case, kept = settle_reserve(continued(case, before, kept), kept, self.case.window(start - 1, start))
+                self.parts[-1] = replace(self.parts[-1], schedule=kept)
             # The time limit stays out of the key, so that a run that was cut short can go on with more time.
             result = self._window_result(Job(case, options | {"time_limit": None}), checkpoint)
             span, is_last = f"{start + 1}-{start + case.n_periods}", start == self.starts[-1]
+            if result.interrupted:
+                self.is_interrupted = True
+                if is_last and result.feasible:  # its best so far completes the schedule
+                    self.parts.append(_trimmed(result, case.n_periods, f"periods {span}"))
+                return
             messages = [renumbered(message, start) for message in result.messages]
             if result.feasible or (is_last and result.schedule):
                 self.parts.append(_trimmed(result, case.n_periods if is_last else self.window, f"periods {span}"))
@@ -107,16 +125,20 @@ class _Horizon:
                 self.messages += [f"The window of periods {span} found no schedule.{hint if start else ''}", *messages]
                 return
             self.messages += [f"Window of periods {span}: {message}" for message in messages]
+            self.n_finished += 1
             before = case.units
 
     def _window_result(self, job: Job, checkpoint: Path | None) -> Result:
         if checkpoint and (saved := job.saved(checkpoint)):
             return saved
         result = self._solve_in_time(job)
-        if checkpoint and result.feasible:
+        if not checkpoint or not result.feasible or result.interrupted:
+            return result
+        try:
             result.save(job.path(checkpoint))
-            return job.saved(checkpoint) or result  # to the last bit what a resumed run starts from
-        return result
+        except InputError as error:  # as on a full disk
+            log.warning("A window is not kept for resuming: %s", error)
+        return job.saved(checkpoint) or result  # to the last bit what a resumed run starts from
 
     def _solve_in_time(self, job: Job) -> Result:
         """A window gets an equal share of the time left, and all of it if that share ends without a schedule."""
@@ -126,9 +148,7 @@ class _Horizon:
                 break
             timing: dict[str, Any] = {"time_limit": share if share < math.inf else None, "progress": self._report}
             result = solve(job.case, **job.options | timing)
-            if result.interrupted:
-                raise KeyboardInterrupt
-            if result.feasible or result.seconds < share:
+            if result.feasible or result.interrupted or result.seconds < share:
                 return result
         return Result(status="not_found", messages=(f"Stopped at the time limit of {limit:g} s.",))
 

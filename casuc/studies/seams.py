@@ -34,6 +34,37 @@ def _ready_to_stop(units: Units, output: Array) -> Array:
     return np.where(noise <= TOLERANCE / 2, output - noise, output)
 
 
+def settle_reserve(window: Case, kept: Schedule, last: Case) -> tuple[Case, Schedule]:
+    """Where the shut-down limit includes reserve, a unit that ends `kept` with too much of it may not stop next.
+
+    It gives up that reserve if `last`, the period before the window, can spare it. Otherwise the window holds it on.
+    """
+    units = window.units
+    if not units.shutdown_limit_includes_reserve:
+        return window, kept
+    output, reserve = kept.p[:, -1], kept.reserve[:, -1].copy()
+    excess = np.minimum(output + reserve - units.shutdown_limit, reserve)
+    may_stop = (units.initial_p <= units.shutdown_limit) & ~units.commitment_bounds()[0][:, 0]
+    is_in_the_way = may_stop & (kept.on[:, -1] > 0.5) & (excess > TOLERANCE / 2)
+    has_outage = units.fixed_at(0)[:, 0]
+    fixed_on = np.full(units.p_max.shape, np.nan) if units.fixed_on is None else units.fixed_on.copy()
+    # Those that must stop come first, and then those most likely to.
+    for unit in sorted(np.flatnonzero(is_in_the_way), key=lambda u: (~has_outage[u], -_mean_cost(units, u, output[u]))):
+        spare = last.reserve_members @ reserve - last.reserve_required[:, 0]
+        if (spare[last.reserve_members[:, unit] > 0] >= excess[unit] - TOLERANCE / 2).all():
+            reserve[unit] -= excess[unit]
+        elif not has_outage[unit]:  # which the check of the whole schedule then names
+            fixed_on[unit, 0] = 1
+    if not np.isnan(fixed_on).all():
+        window = replace(window, units=replace(units, fixed_on=fixed_on))
+    return window, replace(kept, reserve=np.column_stack([kept.reserve[:, :-1], reserve]))
+
+
+def _mean_cost(units: Units, unit: int, output: float) -> float:
+    cost = units.cost_quadratic[unit] * output**2 + (units.cost_lines[unit] @ (output, 1)).max()
+    return cost / max(output, TOLERANCE)
+
+
 def renumbered(message: str, start: int) -> str:
     """A message about a window that begins after `start` periods, in the periods of the whole horizon."""
     return _PERIOD_NUMBERS.sub(lambda found: re.sub(r"\d+", lambda n: str(int(n[0]) + start), found[0]), message)

@@ -2,6 +2,7 @@
 
 from casuc.io import write_table
 from casuc.io.files import PathLike
+from casuc.methods.signals import watched
 from casuc.studies.columns import closing_columns
 from casuc.studies.folder import claim_folder
 from casuc.studies.runner import Runner, StudyProgress
@@ -11,6 +12,7 @@ from casuc.system import Table
 _SUMMARY = "summary.csv"
 
 
+@watched
 def sweep(
     study_path: PathLike,
     out: PathLike,
@@ -25,13 +27,13 @@ def sweep(
     running Dask scheduler. `progress` is told the number of runs done and of runs in all.
     """
     runner, runs = Runner(scheduler, workers, progress), read_study(study_path)
-    folder = claim_folder(out, [_SUMMARY])
-    outcomes = runner.run((job for _, job in runs), folder)
-    rows = []
-    for axes, job in runs:
-        result = outcomes[job]
-        figures = {"status": result.status, "cost": result.cost if result.feasible else None}
-        rows.append(axes | figures | closing_columns(result, outcomes.file(job)))
-    summary = Table.from_rows(rows)
-    write_table(summary, folder / _SUMMARY)
+    with claim_folder(out, [_SUMMARY]) as folder:
+        outcomes = runner.run((job for _, job in runs), folder)
+        rows = []
+        for axes, job in runs:
+            result = outcomes[job]
+            figures = {"status": result.status, "cost": result.cost if result.feasible else None}
+            rows.append(axes | figures | closing_columns(result, outcomes.file(job)))
+        summary = Table.from_rows(rows)
+        write_table(summary, folder / _SUMMARY)
     return summary

@@ -6,6 +6,7 @@ from typing import Any
 
 from casuc.io import Result
 from casuc.methods import solve
+from casuc.methods.signals import raise_pending
 from casuc.studies.job import failure
 from casuc.studies.rolling import solve_rolling
 from casuc.system import Case
@@ -30,5 +31,6 @@ class Task:
         try:
             return solve_rolling(self.case, **options) if "window" in options else solve(self.case, **options)
         except Exception as error:
+            raise_pending()  # the exception of a signal handler is no failure of the run
             log.info("run %s failed", self.key, exc_info=True)
             return failure(f"{type(error).__name__}: {error}")

@@ -4,7 +4,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("targets", "networks", "alternatives", "scaling", "ablation", "rolling", "workers", "reading")
+NAMES = (
+    "targets",
+    "networks",
+    "alternatives",
+    "scaling",
+    "ablation",
+    "rolling",
+    "workers",
+    "reading",
+    "interrupts",
+    "small_cases",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark {unknown.pop()!r}. Choose from {', '.join(NAMES)}.")

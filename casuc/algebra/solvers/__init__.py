@@ -13,10 +13,12 @@ from casuc.algebra.solvers.clarabel import Clarabel
 from casuc.algebra.solvers.highs import Highs
 from casuc.algebra.solvers.ipopt import Ipopt
 from casuc.algebra.solvers.pslp import Pslp
+from casuc.algebra.solvers.signals import watched
 
 _SOLVERS: dict[str, Any] = {"pslp": Pslp, "ipopt": Ipopt, "highs": Highs, "bonmin": Bonmin, "clarabel": Clarabel}
 
 
+@watched
 def run_solver(name: str, program: Program, options: dict[str, Any]) -> Outcome:
     _require_known(name, list(_SOLVERS), "solver")
     for option in options:

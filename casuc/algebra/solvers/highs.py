@@ -12,12 +12,15 @@ import scipy.sparse as sp
 from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solvers.basis import Basis
+from casuc.algebra.solvers.highs_library import load_highs
 from casuc.algebra.solvers.native import in_background
+from casuc.algebra.solvers.signals import raise_pending
 
+_UNDECIDED = "infeasible or unbounded"
 _STATUS = {
     "Optimal": "optimal",
     "Infeasible": "infeasible",
-    "Primal infeasible or unbounded": "infeasible",
+    "Primal infeasible or unbounded": _UNDECIDED,
     "Unbounded": "unbounded",
     "Time limit reached": "time_limit",
     "Iteration limit reached": "iteration_limit",
@@ -40,13 +43,15 @@ class Highs:
         origin = np.zeros(len(program.start))
         offset, constant = program.values(origin), program.cost(origin)
         bounds = program.lower, program.upper, program.row_lower - offset, program.row_upper - offset
-        outcome = self.solve_matrix(
-            LinearProgram(program.gradient(origin), program.jacobian(origin), *bounds, program.integer)
-        )
+        lp = LinearProgram(program.gradient(origin), program.jacobian(origin), *bounds, program.integer)
+        if constant and program.integer.any():  # the gap is a share of the whole objective
+            lp, constant = lp.with_constant(constant), 0.0
+        outcome = self.solve_matrix(lp)
         if outcome.x is not None:
-            violation = program.excess(program.values(outcome.x)).max(initial=0)
-            step = {"iteration": outcome.iterations, "objective": program.cost(outcome.x), "violation": violation}
-            outcome = replace(outcome, history=[step])
+            x = outcome.x[: len(origin)]
+            violation = program.excess(program.values(x)).max(initial=0)
+            step = {"iteration": outcome.iterations, "objective": program.cost(x), "violation": violation}
+            outcome = replace(outcome, x=x, history=[step])
         return replace(outcome, bound=None if outcome.bound is None else outcome.bound + constant)
 
     def solve_matrix(self, lp: "LinearProgram") -> Outcome:
@@ -88,9 +93,32 @@ class LinearProgram:
     row_upper: Array
     integer: Array | None = None
 
+    def with_constant(self, constant: float) -> "LinearProgram":
+        """CasADi passes HiGHS no constant, so it becomes the cost of a last column, which is fixed at 1."""
+        return replace(
+            self,
+            cost=np.append(self.cost, constant),
+            matrix=sp.hstack([self.matrix, sp.csc_array((self.matrix.shape[0], 1))], format="csc"),
+            lower=np.append(self.lower, 1),
+            upper=np.append(self.upper, 1),
+            integer=None if self.integer is None else np.append(self.integer, False),
+        )
+
 
 def _run(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outcome:
+    deadline = time.monotonic() + time_limit
+    outcome = _call(lp, time_limit, settings)
+    if outcome.status != _UNDECIDED:
+        return outcome
+    # Without costs nothing is unbounded, so any point at all tells the two apart.
+    costless = _call(replace(lp, cost=np.zeros(len(lp.cost))), deadline - time.monotonic(), settings)
+    status = {"optimal": "unbounded", _UNDECIDED: "infeasible"}.get(costless.status, costless.status)
+    return Outcome(status, iterations=outcome.iterations + costless.iterations)
+
+
+def _call(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outcome:
     """Each call gets a new CasADi function: after an error, an old one would report its previous solution."""
+    load_highs()
     matrix = sp.csc_array(lp.matrix).sorted_indices()
     pattern = ca.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
     settings = {"output_flag": False, "threads": 1, "time_limit": max(float(time_limit), 1e-3)} | settings
@@ -104,6 +132,7 @@ def _run(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outc
         buffer.set_arg(solver.index_in(name), values.data)
     buffer.set_res(solver.index_out("x"), x.data)
     buffer.set_res(solver.index_out("lam_a"), multipliers.data)
+    raise_pending()
     if discrete or matrix.nnz > _SIMPLEX_NONZEROS:
         in_background(run, keep_alive=(solver, buffer, given, x, multipliers))
     else:

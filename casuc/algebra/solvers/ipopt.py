@@ -9,7 +9,8 @@ import numpy as np
 
 from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
-from casuc.algebra.solvers.native import interruptible, load_nlp_plugin
+from casuc.algebra.solvers.native import load_nlp_plugin
+from casuc.algebra.solvers.signals import raise_pending
 
 _STATUS = {
     "Solve_Succeeded": "optimal",
@@ -21,11 +22,14 @@ _STATUS = {
     "Restoration_Failed": "stalled",
     "Maximum_Iterations_Exceeded": "iteration_limit",
     "Maximum_WallTime_Exceeded": "time_limit",
+    "Maximum_CpuTime_Exceeded": "time_limit",
 }
+_PLAY = 1e-8  # by which an equation may be missed where there are too many
 _NEAR = 0.5  # a row's slack, as a share of its constant
 SETTINGS = {
     "print_level": 0,
     "sb": "yes",
+    "option_file_name": "",  # or it would read an ipopt.opt in the working folder
     "constr_viol_tol": 1e-7,
     "acceptable_constr_viol_tol": 1e-7,
     "compl_inf_tol": 1e-6,  # in the objective's own units, which a large penalty would hide from `tol`
@@ -79,31 +83,52 @@ class Ipopt:
         return Outcome(status, found["x"], duals, history, max(len(history) - 1, 0))
 
 
-def solve_nlp(plugin: str, program: Program, rows: Array, options: dict[str, Any]) -> tuple[dict[str, Array], Any]:
-    """Run one of CasADi's NLP plugins on some of the rows, with the program's own derivatives."""
+def solve_nlp(
+    plugin: str, program: Program, rows: Array, options: dict[str, Any], lookout: ca.Function | None = None
+) -> tuple[dict[str, Array], Any]:
+    """Run one of CasADi's NLP plugins on some of the rows, with the program's own derivatives.
+
+    `lookout` is called with each iterate, and returns 0.
+    """
+    program = _with_freedom(program, rows)
     objective, constraints, chosen = program.objective, program.rows, rows.tolist()
     x, p = ca.MX.sym("x", len(program.start)), ca.MX.sym("p", len(program.parameters))
     scale, weights = ca.MX.sym("scale"), ca.MX.sym("weights", len(rows))
     all_weights = ca.MX.zeros(constraints.size)
     all_weights[chosen] = weights
-    f, g = objective.value_function(x, p), constraints.value_function(x, p)[chosen, 0]
+    f = ca.densify(objective.value_function(x, p))  # a model without an objective has a sparse 0
+    g = ca.densify(constraints.value_function(x, p)[chosen, 0])
     hessian = objective.hessian_function(x, p, scale) + constraints.hessian_function(x, p, all_weights)
+    gradient = ca.densify(objective.jacobian_function(x, p).T)
+    if lookout is not None:
+        gradient += lookout(x)
     derivatives = {
-        "grad_f": ca.Function("grad_f", [x, p], [f, ca.densify(objective.jacobian_function(x, p).T)]),
+        "grad_f": ca.Function("grad_f", [x, p], [f, gradient]),
         "jac_g": ca.Function("jac_g", [x, p], [g, constraints.jacobian_function(x, p)[chosen, :]]),
         "hess_lag": ca.Function("hess_lag", [x, p, scale, weights], [hessian]),
     }
     quiet = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
     lean = {"no_nlp_grad": True, "calc_lam_p": False}
     load_nlp_plugin(plugin)
-    with interruptible():
-        solver = ca.nlpsol("nlp", plugin, {"x": x, "p": p, "f": f, "g": g}, derivatives | quiet | lean | options)
-        found = solver(
-            x0=np.clip(program.start, program.lower, program.upper),
-            p=program.parameters,
-            lbx=program.lower,
-            ubx=program.upper,
-            lbg=program.row_lower[rows],
-            ubg=program.row_upper[rows],
-        )
+    solver = ca.nlpsol("nlp", plugin, {"x": x, "p": p, "f": f, "g": g}, derivatives | quiet | lean | options)
+    given = {
+        "x0": ca.DM(np.clip(program.start, program.lower, program.upper)),
+        "p": ca.DM(program.parameters),
+        "lbx": ca.DM(program.lower),
+        "ubx": ca.DM(program.upper),
+        "lbg": ca.DM(program.row_lower[rows]),
+        "ubg": ca.DM(program.row_upper[rows]),
+    }
+    raise_pending()  # CasADi drops a Ctrl-C that strikes while it converts arguments
+    found = solver.call(given)
+    raise_pending()  # and one that ends the solve
     return {name: found[name].full().ravel() for name in ("x", "lam_g")}, solver.stats()
+
+
+def _with_freedom(program: Program, rows: Array) -> Program:
+    """IPOPT refuses more equations than variables, even if they agree. It takes any number of narrow ranges."""
+    is_equation = program.row_lower == program.row_upper
+    if is_equation[rows].sum() <= (program.lower < program.upper).sum():
+        return program
+    play = _PLAY * is_equation
+    return replace(program, row_lower=program.row_lower - play, row_upper=program.row_upper + play)

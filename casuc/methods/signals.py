@@ -1,0 +1,5 @@
+"""The solvers' watch on signal handlers, for the layers that do not import the algebra."""
+
+from casuc.algebra.solvers.signals import held, raise_pending, take_ctrl_c, watched
+
+__all__ = ["held", "raise_pending", "take_ctrl_c", "watched"]

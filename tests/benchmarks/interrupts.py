@@ -1,0 +1,78 @@
+"""Press Ctrl-C at random moments of `casuc.solve`, and count the solves that it ends. All must.
+
+    python tests/benchmarks/interrupts.py [COUNT]
+
+Each solve is the first of a new process. As from a terminal, the signal goes to its workers too.
+"""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+from collections import Counter
+
+from harness import header, row, study_case
+
+PATIENCE = 10  # seconds in which the process must have ended
+SCRIPT = """
+import signal, sys, time
+from casuc import load_case, solve
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background starts without it
+case = load_case(sys.argv[1])
+try:
+    print("ready", flush=True)
+    outcome = "ended" if solve(case, threads=int(sys.argv[2])).interrupted else time.monotonic()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+except KeyboardInterrupt:
+    outcome = "ended"
+print(outcome)
+"""
+
+
+def interrupt(case, threads, delay):
+    """What became of one Ctrl-C, and after how many seconds. None if the solve was over before it."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", SCRIPT, case, str(threads)], start_new_session=True, **pipes) as solve:
+        solve.stdout.readline()
+        time.sleep(delay)
+        os.killpg(solve.pid, signal.SIGINT)
+        sent = time.monotonic()
+        try:
+            out, err = solve.communicate(timeout=PATIENCE)
+        except subprocess.TimeoutExpired:
+            os.killpg(solve.pid, signal.SIGKILL)
+            return "went on", PATIENCE
+    if solve.returncode:
+        print(f"After {delay:.3f} s, exit code {solve.returncode}:\n{err}", file=sys.stderr)
+        return "crashed", time.monotonic() - sent
+    if out.split()[-1] == "ended":
+        return "noisy" if "Traceback" in err else "ended", time.monotonic() - sent
+    return None if float(out.split()[-1]) < sent else ("went on", time.monotonic() - sent)
+
+
+def main(count=300):
+    long, moments, n_missed = study_case("case118_ieee", periods=48), random.Random(0), 0
+    header("case", "threads", "within, s", "interrupts", "ended", "with a traceback", "slowest, s")
+    for name, case, threads, span, share in [
+        ("six_bus", "six_bus", 1, 1.2, 0.4),
+        ("118 buses x 48", long, 1, 0.15, 0.3),
+        ("118 buses x 48", long, 2, 1.0, 0.1),
+        ("118 buses x 48", long, 1, 8.0, 0.1),
+        ("118 buses x 48", long, 2, 8.0, 0.1),
+    ]:
+        trials = []
+        while len(trials) < round(share * int(count)):
+            if trial := interrupt(case, threads, moments.uniform(0, span)):
+                trials.append(trial)
+        outcomes = Counter(outcome for outcome, _ in trials)
+        n_ended, slowest = outcomes["ended"] + outcomes["noisy"], max((seconds for _, seconds in trials), default=0)
+        row(name, threads, span, len(trials), n_ended, outcomes["noisy"], f"{slowest:.1f}")
+        n_missed += len(trials) - n_ended
+    sys.exit(f"{n_missed} interrupts did not end their solve." if n_missed else 0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
