@@ -1,6 +1,5 @@
 """Unit commitment with the full AC power flow."""
 
-import logging
 from importlib import import_module
 from typing import Any
 
@@ -27,8 +26,6 @@ _HOMES = {
     "save_case": "io",
 }
 __all__ = ["__version__", *_HOMES]
-
-logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 
 def __getattr__(name: str) -> Any:

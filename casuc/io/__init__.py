@@ -1,7 +1,7 @@
 """Files in and out: every unit conversion and every message about input."""
 
 from casuc.io.case import load_case
-from casuc.io.commitment import read_commitment
+from casuc.io.commitment import align_commitment, read_commitment
 from casuc.io.csv_file import write_table
 from casuc.io.digest import case_digest
 from casuc.io.documents import read_toml
@@ -17,6 +17,7 @@ from casuc.io.template import new_case
 __all__ = [
     "Result",
     "Stage",
+    "align_commitment",
     "case_digest",
     "check_model_size",
     "import_pglib_uc",

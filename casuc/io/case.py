@@ -9,20 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from casuc.io.case_files import find_case_files, warn_of_unread_files
 from casuc.io.costs import read_costs
-from casuc.io.faults import Faults, advice, closest, quoted
-from casuc.io.files import PathLike, find_files
+from casuc.io.faults import Faults, advice, quoted
+from casuc.io.files import PathLike
+from casuc.io.islands import check_islands, without_dead_islands
 from casuc.io.matpower import Grid, grid_from, read_grid
-from casuc.io.network import build_network, check_grid, check_islands, unmodelled
+from casuc.io.network import build_network, check_grid
+from casuc.io.outages import with_outages
 from casuc.io.period_sheet import PeriodSheet
 from casuc.io.settings import Settings, read_settings
 from casuc.io.unit_sheet import UnitSheet
-from casuc.io.units import build_units, warn_of_odd_units
+from casuc.io.units import build_units, warn_of_odd_units, warn_of_unused_ramps
+from casuc.io.unmodelled import unmodelled
 from casuc.system import Case, InputError
 
 log = logging.getLogger(__name__)
-
-_FILES = ("network.m", "network.mat", "units.csv", "periods.csv", "case.toml")
 
 
 def load_case(
@@ -33,6 +35,7 @@ def load_case(
     name: str | None = None,
     step_minutes: float | None = None,
     line_limit: str | None = None,
+    shutdown_limit_includes_reserve: bool | None = None,
 ) -> Case:
     """Read a case folder, a bundled case such as "six_bus", a MATPOWER file or a PYPOWER dict.
 
@@ -40,7 +43,12 @@ def load_case(
     The other keywords stand in for case.toml. A network without periods is one period at its own loads.
     Raises InputError with every fault found.
     """
-    overrides = {"name": name, "step_minutes": step_minutes, "line_limit": line_limit}
+    overrides = {
+        "name": name,
+        "step_minutes": step_minutes,
+        "line_limit": line_limit,
+        "shutdown_limit_includes_reserve": shutdown_limit_includes_reserve,
+    }
     if isinstance(source, Case):
         if any(value is not None for value in (units, periods, *overrides.values())):
             raise InputError("a Case is complete and takes no keywords; load its folder or network with them instead")
@@ -50,7 +58,8 @@ def load_case(
         settings = read_settings(None, overrides, "case", faults)
         grid = faults.attempt(grid_from, source, "the PYPOWER dict")
     elif os.path.isdir(path := _locate(source)):
-        network, unit_file, period_file, settings_file = _files_of(path, faults)
+        network, unit_file, period_file, settings_file = found = find_case_files(path, faults)
+        warn_of_unread_files(path, found, (units, periods))
         if period_file is None and periods is None:
             faults.add(path, "has no periods.csv; add it, or give the network file itself to solve one period")
         settings = read_settings(settings_file, overrides, path.resolve().name, faults)
@@ -80,7 +89,7 @@ def assemble_case(grid: Grid | None, units: Any, periods: Any, settings: Setting
     if period_sheet is None or not period_sheet.fits(grid):
         raise faults.error()
     load_p, load_q = period_sheet.loads(grid)
-    p_min, p_max = period_sheet.output_limits(grid, table["name"])
+    p_min, p_max = period_sheet.output_limits(grid, table["name"], table["kind"])
     reserves = period_sheet.reserves(table["region"])
     faults.raise_any()
 
@@ -88,7 +97,7 @@ def assemble_case(grid: Grid | None, units: Any, periods: Any, settings: Setting
     case = Case(
         name=settings.name,
         network=build_network(grid, settings.line_limit),
-        units=build_units(grid, table, costs, p_min, p_max, settings.step_hours),
+        units=with_outages(build_units(grid, table, costs, p_min, p_max, settings), period_sheet),
         load_p=np.divide(load_p, base, out=load_p),
         load_q=np.divide(load_q, base, out=load_q),
         reserve={region: required / base for region, required in reserves.items()},
@@ -97,7 +106,8 @@ def assemble_case(grid: Grid | None, units: Any, periods: Any, settings: Setting
     check_islands(case, grid.source, faults)
     faults.raise_any()
     warn_of_odd_units(case.units, unit_sheet.sheet.source)
-    return case
+    warn_of_unused_ramps(grid, case.units)
+    return without_dead_islands(case, grid.source)
 
 
 def _locate(source: Any) -> Path:
@@ -113,22 +123,3 @@ def _locate(source: Any) -> Path:
     raise InputError(
         f"{source}: no such file, folder or bundled case; check the path, or {advice(str(source), bundled)}"
     )
-
-
-def _files_of(folder: Path, faults: Faults) -> tuple[Path, Path | None, Path | None, Path | None]:
-    """The network, the units, the periods and the settings."""
-    found = []
-    for names in (_FILES[:2], *zip(_FILES[2:])):
-        paths = find_files(folder, *names)
-        if len(paths) > 1:
-            faults.add(folder, f"holds both {paths[0].name} and {paths[1].name}; remove one")
-        found.append(paths[0] if paths else None)
-    network, units, periods, settings = found
-    if network is None:
-        raise InputError(f"{folder}: has no network.m or network.mat; `casuc new NETWORK.m DIR` makes a case folder")
-    # An optional file under a slightly wrong name would otherwise be left out in silence.
-    absent = [name for name, path in zip(_FILES[2:], found[1:], strict=True) if path is None]
-    for path in sorted(folder.iterdir()) if absent else ():
-        if match := closest(path.name, absent) or closest(f"{path.stem}.csv", absent):
-            log.warning("%s is not read; save it as %s if it belongs to the case", path, match)
-    return network, units, periods, settings

@@ -1,30 +1,51 @@
 """Check that the labels of periods, be they numbers, clock times or timestamps, follow one another."""
 
 import re
-from datetime import date
+from datetime import UTC, datetime
 from itertools import pairwise
 
 from casuc.io.numerals import readings
 
 _DAY = 24 * 60
-_MOMENT = re.compile(
-    r"(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})(?:[ T,]+|$))?"
-    r"(?:(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))? ?(?P<half>[AP]M)?"
-    r" ?(?:Z|UTC|(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?)?",
-    re.IGNORECASE | re.ASCII,
+_LONGEST_LABEL = 80
+_SAMPLE = 20  # labels that show which order to try first, since parsing is slow
+_ORIGIN = datetime(4, 1, 1)  # supplies what a label lacks: a leap year, far from any real date
+_ORDERS = ("ymd", "dmy", "mdy")
+_NUMERIC_DATE = re.compile(r"(?<![\d:.])(\d+)[-/.](\d+)[-/.](\d+)")
+_HOUR_24 = re.compile(r"(?<![\d:+-])24(?=:\d\d)")
+_RESPELT = (
+    (re.compile(r"(?:UTC|GMT) ?(?=[-+]\d)"), ""),  # dateutil reads UTC+1 as POSIX does: an hour behind
+    (re.compile(r",|[AP]M"), r"\g<0> "),  # it would join these to what follows, as in 2031,23:00 or 1:00 PMZ
 )
-_DATE_ORDERS = ((0, 1, 2), (2, 1, 0), (2, 0, 1))  # where the year, the month and the day stand
 
 Problems = list[tuple[int, str]]
 
 
 def label_problems(labels: list[str], step_minutes: float | None) -> Problems:
     """What is wrong with which label. `step_minutes` is None if it is not known."""
-    numbers = [min(readings(label).values(), key=abs, default=None) for label in labels]
-    if 2 * numbers.count(None) <= len(labels):
-        return _counting_problems(numbers)
+    if are_numbers(labels):
+        return _counting_problems(_numbers(labels))
     # The labels only have to confirm the order of the rows, so any order of day and month that does will do.
-    return min((_timing_problems(labels, order, step_minutes) for order in _DATE_ORDERS), key=len)
+    attempts, sample = [], labels[:: len(labels) // _SAMPLE + 1]
+    for order in sorted(_ORDERS, key=lambda order: len(_timing_problems(sample, order, None))):
+        attempts.append(_timing_problems(labels, order, step_minutes))
+        if not attempts[-1]:
+            break
+    return min(attempts, key=len)
+
+
+def are_numbers(labels: list[str]) -> bool:
+    """Whether the labels count, as opposed to telling the time."""
+    return 2 * _numbers(labels).count(None) <= len(labels)
+
+
+def are_periods(labels: list[str]) -> bool:
+    """Whether the labels count from 0 or 1, or are different times, whatever their step."""
+    return len(set(labels)) == len(labels) and not label_problems(labels, None)
+
+
+def _numbers(labels: list[str]) -> list[float | None]:
+    return [min(readings(label).values(), key=abs, default=None) for label in labels]
 
 
 def _counting_problems(numbers: list[float | None]) -> Problems:
@@ -38,7 +59,7 @@ def _counting_problems(numbers: list[float | None]) -> Problems:
     return problems
 
 
-def _timing_problems(labels: list[str], order: tuple[int, int, int], step_minutes: float | None) -> Problems:
+def _timing_problems(labels: list[str], order: str, step_minutes: float | None) -> Problems:
     moments = [_minutes(label, order) for label in labels]
     examples = "expected a period number, a time such as 13:00, or a timestamp such as 2030-01-31 13:00"
     problems = [(row, examples) for row, moment in enumerate(moments) if moment is None]
@@ -49,31 +70,41 @@ def _timing_problems(labels: list[str], order: tuple[int, int, int], step_minute
         if max(abs(before), abs(moment)) <= 2 * _DAY:  # clock times, which start again at midnight
             step %= _DAY
         if abs(step - step_minutes) > 0.02:
-            remedy = "mend a gap or a repeat, set step_minutes in case.toml, or add UTC offsets across a clock change"
+            setting = "set step_minutes in case.toml or load_case"
+            remedy = f"mend a gap or a repeat, {setting}, or add UTC offsets across a clock change"
             problems.append(
                 (row, f"{step:g} minutes after the period before, but a step is {step_minutes:g}; {remedy}")
             )
     return problems
 
 
-def _minutes(label: str, order: tuple[int, int, int]) -> float | None:
-    match = _MOMENT.fullmatch(label)
-    if not label or not match:
+def _minutes(label: str, order: str) -> float | None:
+    """The minutes since `_ORIGIN`, or None if the label is no time with year, month and day in this order."""
+    from dateutil import parser
+
+    if len(label) > _LONGEST_LABEL or not any(map(str.isdigit, label)):
         return None
-    hour, minute, second, zone_hours, zone_minutes = (
-        float(match[part] or 0) for part in ("hour", "minute", "second", "zone_hours", "zone_minutes")
-    )
-    if hour > (12 if match["half"] else 24):
+    text, extra_days = _HOUR_24.subn("00", label.upper())  # dateutil's day ends at 23:59
+    for pattern, replacement in _RESPELT:
+        text = pattern.sub(replacement, text)
+    year_first = order == "ymd" or text[:4].isdigit()
+    day_first = order == "dmy" and not year_first
+    try:
+        moment = parser.parse(text, default=_ORIGIN, yearfirst=year_first, dayfirst=day_first, tzinfos=_offset)
+        minutes = (moment - _ORIGIN.replace(tzinfo=UTC)).total_seconds() / 60
+    except (ValueError, ArithmeticError):
         return None
-    if match["half"]:
-        hour = hour % 12 + 12 * (match["half"].upper() == "PM")
-    days = 0
-    if match["date"]:
-        parts = re.split("[-/.]", match["date"])
-        year, month, day = (int(parts[index]) for index in order)
-        try:
-            days = date(year + 2000 * (year < 100), month, day).toordinal()
-        except ValueError:
-            return None
-    offset = (zone_hours * 60 + zone_minutes) * (-1 if match["sign"] == "-" else 1)
-    return days * _DAY + hour * 60 + minute + second / 60 - offset
+    return minutes + extra_days * _DAY if _keeps_order(text, moment, order) else None
+
+
+def _offset(_zone: str | None, seconds: int | None) -> int:
+    """A zone's name alone counts for nothing, so that a file means the same wherever it is read."""
+    return seconds or 0
+
+
+def _keeps_order(text: str, moment: datetime, order: str) -> bool:
+    """To dateutil the order is a hint, which it drops for a date that does not fit. A file has one order."""
+    if not (date := _NUMERIC_DATE.search(text)):
+        return True
+    parts = dict(zip(order, map(int, date.groups()), strict=True))
+    return (parts["m"], parts["d"]) == (moment.month, moment.day)

@@ -1,23 +1,25 @@
-"""Read which units are on, from a result file or from another tool's table."""
+"""Read which units are on, from a result file, or from a table in a file or in Python."""
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from casuc.io.clock import label_problems
-from casuc.io.csv_file import read_rows
+from casuc.io.clock import are_periods, label_problems
+from casuc.io.csv_file import Rows, read_rows
 from casuc.io.faults import Faults, advice, listed, quoted
 from casuc.io.files import PathLike
+from casuc.io.frames import Labels, counts_from_0, is_frame, is_series, rows_in_memory, with_labels
 from casuc.io.limits import MAX_TABLE_CELLS
 from casuc.io.names import NameIndex
 from casuc.io.numerals import readings
-from casuc.io.period_sheet import PERIOD_TITLES
 from casuc.io.result_reader import open_result
-from casuc.io.sheet import Column, Sheet, parse_flag, spelling
-from casuc.system import Case, Flags
+from casuc.io.sheet import Column, Sheet, matches, parse_flag, spelling, warn_of_unknown_columns
+from casuc.io.titles import ANY_PERIOD, PERIOD_TITLES
+from casuc.system import Case, Flags, InputError, Table
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +28,7 @@ _ROLES = {
     **dict.fromkeys((*PERIOD_TITLES, "t"), "period"),
     **dict.fromkeys(("on", "status", "commitment", "committed", "u"), "on"),
 }
+_OF_A_UNIT_TABLE = ("p_mw", "q_mvar", "reserve_mw")  # which a result's own table has besides
 _PERIOD_PREFIX = re.compile(r"^(?:period|hour|[thp])[ _]?(?=\d+$)", re.IGNORECASE)
 
 
@@ -39,14 +42,68 @@ def read_commitment(path: PathLike, case: Case) -> Flags:
     if Path(path).suffix.lower() == ".json":
         reader.read_result()
     else:
-        reader.read_table()
-    units, names = case.units, np.array(case.units.names)
-    if (missing := units.thermal & ~reader.seen).any():
-        reader.faults.add(path, f"lacks the thermal unit {listed(names[missing])}; say for each when it is on")
-    reader.faults.raise_any()
-    if (overruled := ~units.thermal & ~reader.on.all(axis=1)).any():
-        log.warning("%s: only thermal units can be off; %s count as on", path, listed(names[overruled]))
-    return reader.on | ~units.thermal[:, None]
+        reader.read_table(read_rows(path, len, MAX_TABLE_CELLS))  # the header is the first row of full width
+    return reader.commitment()
+
+
+def align_commitment(values: Any, case: Case) -> Any:
+    """A DataFrame, Series, dict or Table with labels as unit x period, in the case's order. Others stay as they are.
+
+    The layouts are those of a CSV table. Raises InputError if the labels do not fit the case.
+    """
+    if is_series(values) or is_frame(values):
+        values = _as_frame(values)
+    elif not isinstance(values, Mapping | Table):
+        return values
+    reader = _Reader("the commitment", case)
+    rows, labels = rows_in_memory(values, "the commitment", MAX_TABLE_CELLS)
+    if labels is None and is_frame(values) and list(values.columns) == list(range(len(rows.header))):
+        return values.to_numpy()
+    titles = values.columns if isinstance(values, Table) else values
+    by_column = any(isinstance(title, str) and reader.is_unit(title) for title in titles)
+    reader.read_table(_with_row_labels(rows, labels, by_column, reader))
+    return reader.commitment()
+
+
+def _as_frame(values: Any) -> Any:
+    """A Series by unit is one period. An index of two levels holds units and periods."""
+    is_long = values.index.nlevels == 2
+    if is_series(values):
+        values = values.to_frame("on" if is_long else 1)
+    if is_long and None in values.index.names:
+        values = values.rename_axis(["unit", "period"])
+    return values.reset_index() if is_long else values
+
+
+def _with_row_labels(rows: Rows, labels: Labels | None, by_column: bool, reader: "_Reader") -> Rows:
+    """The table as a file would hold it, with a column that says what each row is."""
+    roles = {_role(title) for title in rows.header if not reader.is_unit(title)}
+    if labels and all(map(reader.is_unit, labels.cells)) and "unit" not in roles:
+        return with_labels(rows, "unit", labels.cells)
+    if by_column or "unit" in roles:
+        is_wanted = labels and "period" not in roles and (by_column or _role(labels.title) == "period")
+        return with_labels(rows, "period", labels.cells) if labels and is_wanted else rows
+    units = reader.case.units
+    if labels is None or labels.cells == [str(row + 1) for row in range(len(units))]:
+        if len(rows.body) != len(units):
+            raise InputError(f"the commitment has {len(rows.body)} rows and names no unit; the case has {len(units)}")
+        return with_labels(rows, "unit", list(units.names))
+    name_of_gen = dict(zip(map(str, units.rows), units.names, strict=True))
+    return with_labels(rows, "unit", [name_of_gen.get(label, label) for label in labels.cells])
+
+
+def _role(title: str) -> str | None:
+    is_period = bool(title) and matches(title, ANY_PERIOD)
+    return _ROLES.get(spelling(title), "period" if is_period else None)
+
+
+def _columns_by_role(columns: list[Column]) -> dict[str, Column]:
+    """The first column of each role. Under a rarer title, the cells must be periods too, as a total's are not."""
+    roles = {role: column for column in reversed(columns) if (role := _ROLES.get(spelling(column.title)))}
+    for column in columns:
+        if _role(column.title) == "period" and ("on" in roles or are_periods(column.cells)):
+            roles.setdefault("period", column)
+    return roles
 
 
 class _Reader:
@@ -55,6 +112,16 @@ class _Reader:
         self.index = NameIndex(case.units.names)
         self.on = np.ones((len(case.units), case.n_periods), bool)
         self.seen = np.zeros(len(case.units), bool)
+
+    def commitment(self) -> Flags:
+        """What has been read, if it is complete and without fault."""
+        units, names = self.case.units, np.array(self.case.units.names)
+        if (missing := units.thermal & ~self.seen).any():
+            self.faults.add(self.path, f"lacks the thermal unit {listed(names[missing])}; say for each when it is on")
+        self.faults.raise_any()
+        if (overruled := ~units.thermal & ~self.on.all(axis=1)).any():
+            log.warning("%s: only thermal units can be off; %s count as on", self.path, listed(names[overruled]))
+        return self.on | ~units.thermal[:, None]
 
     def read_result(self) -> None:
         for name, unit in open_result(self.path, self.faults)["units"].members().items():
@@ -67,14 +134,16 @@ class _Reader:
                 on.items()[flags.index(None)].expected("1 or 0")
             self.on[position] = [bool(flag) for flag in flags]
 
-    def read_table(self) -> None:
-        rows = read_rows(self.path, len, MAX_TABLE_CELLS)  # the header is the first row of full width
+    def read_table(self, rows: Rows) -> None:
         sheet = Sheet(str(self.path), rows, self.faults)
         columns = [sheet.column_at(position) for position in range(len(rows.header))]
-        others = [column for column in columns if not self._is_unit(column.title)]
-        roles = {_ROLES.get(spelling(column.title)): column for column in reversed(others)}
-        across, down = len(others) < len(columns), any(map(self._is_unit, columns[0].cells))
+        others = [column for column in columns if not self.is_unit(column.title)]
+        roles = _columns_by_role(others)
+        across, down = len(others) < len(columns), any(map(self.is_unit, columns[0].cells))
         if {"unit", "period", "on"} <= roles.keys():
+            used = (roles["unit"], roles["period"], roles["on"])
+            extra = [column for column in columns if column not in used and column.title not in _OF_A_UNIT_TABLE]
+            warn_of_unknown_columns(sheet, [column for column in extra if not _is_row_count(column)])
             self._read_tidy(sheet, roles["unit"], roles["period"], roles["on"])
         elif "unit" in roles or (down and not across):
             names = roles.get("unit", columns[0])
@@ -89,15 +158,15 @@ class _Reader:
 
     def _data_columns(self, sheet: Sheet, columns: list[Column], labels: Column | None) -> list[Column]:
         """Leave out remarks and totals: columns that name no unit or period and hold something else than on and off."""
-        kept = []
+        kept: list[Column] = []
+        unknown: list[Column] = []
         for column in columns:
-            named = self._is_unit(column.title) or any(map(str.isdigit, column.title))
-            if column is labels or not column.title:
+            named = self.is_unit(column.title) or any(map(str.isdigit, column.title))
+            if column is labels or _is_row_count(column):
                 continue
-            if named or all(parse_flag(cell) is not None for cell in column.cells):
-                kept.append(column)
-            else:
-                log.warning("%s: unknown column, ignored", sheet.where(None, column))
+            is_data = column.title and (named or all(parse_flag(cell) is not None for cell in column.cells))
+            (kept if is_data else unknown).append(column)
+        warn_of_unknown_columns(sheet, unknown)
         return kept
 
     def _read_unit_rows(self, sheet: Sheet, names: Column, periods: list[Column]) -> None:
@@ -110,10 +179,11 @@ class _Reader:
 
     def _read_unit_columns(self, sheet: Sheet, labels: Column | None, units: list[Column]) -> None:
         cells = labels.cells if labels else [str(row + 1) for row in range(len(sheet))]
-        self._check_periods(cells, [sheet.where(row, labels) for row in range(len(sheet))])
+        rows = sorted(range(len(sheet)), key=lambda row: _rank(cells[row]))
+        self._check_periods([cells[row] for row in rows], [sheet.where(row, labels) for row in rows])
         for column in units:
             if (position := self._claim(column.title, sheet.where(None, column))) is not None:
-                self.on[position] = sheet.flags(column, required=True)
+                self.on[position] = sheet.flags(column, required=True)[rows]
 
     def _read_tidy(self, sheet: Sheet, names: Column, periods: Column, on: Column) -> None:
         first_rows = _first_rows(periods.cells)
@@ -158,8 +228,13 @@ class _Reader:
             return position
         return None
 
-    def _is_unit(self, name: str) -> bool:
+    def is_unit(self, name: str) -> bool:
         return self.index.find(name) is not None
+
+
+def _is_row_count(column: Column) -> bool:
+    """The index that pandas writes unasked."""
+    return not column.title and counts_from_0(column.cells)
 
 
 def _rank(label: str) -> float:

@@ -66,10 +66,13 @@ def _cost(row: Array, size_mw: float) -> Cost:
 
 
 def _lines_through(mw: Array, cost: Array) -> Array:
+    repeats = np.isclose(mw[1:], mw[:-1], rtol=1e-12, atol=0) & np.isclose(cost[1:], cost[:-1], rtol=1e-9, atol=0)
+    kept = np.r_[True, ~repeats]
+    mw, cost = mw[kept], cost[kept]
     if len(mw) == 1:
         return np.array([[0.0, cost[0]]])
     if not (np.diff(mw) > 1 / MAX_MAGNITUDE).all():
-        raise InputError("the MW values of a piecewise-linear cost must rise; sort the points and remove repeats")
+        raise InputError("the MW values of a piecewise-linear cost must rise; sort the points, with one cost for each")
     slopes = np.diff(cost) / np.diff(mw)
     intercepts = cost[:-1] - slopes * mw[:-1]
     for k in np.flatnonzero(slopes[1:] < np.maximum.accumulate(slopes)[:-1]) + 1:

@@ -22,7 +22,7 @@ def case_digest(case: Case) -> str:
 def _counts(field: Field[Any], owner: Any) -> bool:
     """An addition that a case does not use leaves its digest alone, so that stored sweeps still find their runs."""
     is_unused = field.default in (None, False) and getattr(owner, field.name) is field.default
-    return not is_unused
+    return field.compare and not is_unused
 
 
 def _pieces(value: Any) -> Iterator[bytes]:

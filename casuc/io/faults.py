@@ -36,6 +36,11 @@ class Faults:
             self.keep(str(error))
             return None
 
+    def join(self, other: "Faults") -> None:
+        for line in other._lines:
+            self.keep(line)
+        self.count += other.count - len(other._lines)
+
     def error(self) -> InputError:
         hidden = self.count - len(self._lines)
         return InputError("\n".join(self._lines + [f"and {hidden:,} more faults"] * (hidden > 0)))

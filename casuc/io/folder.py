@@ -60,10 +60,11 @@ def _network_text(ppc: Mapping[str, Any]) -> str:
 
 def _settings_text(settings: Settings) -> str:
     name = json.dumps(settings.name, ensure_ascii=False).replace("\x7f", " ")
-    return (
+    text = (
         f"format_version = {FORMAT_VERSION}\nname = {name}\n"
         f'step_minutes = {number_text(settings.step_minutes)}\nline_limit = "{settings.line_limit}"\n'
     )
+    return text + "shutdown_limit_includes_reserve = true\n" * settings.shutdown_limit_includes_reserve
 
 
 def _tidy(table: Table) -> Table:

@@ -4,7 +4,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,25 @@ from casuc.io.limits import MAX_MATRIX_ROWS, MAX_NESTING, MAX_SCRIPT_VALUES
 from casuc.io.m_scanner import Scanner, ScriptError, Token
 from casuc.system import Array
 
-_CONSTANTS = {"Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan, "pi": np.pi, "true": 1.0, "false": 0.0}
+_CONSTANTS = {"Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan, "pi": np.pi}
+_LOGICALS = {"true": True, "false": False}
 _FUNCTIONS = {
     name: getattr(np, name) for name in ("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan")
 }
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 _ROW_ENDS = (";", "\n", "]", "}", "")
+_BECAUSE = " is needed here, but has no value because of "
+
+
+class Unevaluated(NamedTuple):
+    """Stands for a variable whose statement was stepped over."""
+
+    fault: str
+
+    @staticmethod
+    def because(faults: str) -> "Unevaluated":
+        """Keep the first cause of the first fault, however many variables have passed it on."""
+        return Unevaluated(faults.partition("\n")[0].rpartition(_BECAUSE)[2])
 
 
 class Evaluator:
@@ -57,6 +70,8 @@ class Evaluator:
                 finally:
                     self._ends.pop()
                 chosen = self.numeric(chosen, token).ravel(order="F")
+                if chosen.dtype == bool:  # a mask
+                    chosen = np.flatnonzero(chosen) + 1
                 if not ((chosen >= 1) & (chosen <= size) & (chosen == chosen.round())).all():
                     raise self.scanner.error(f"a subscript lies outside the matrix; use 1 to {size}", token)
                 if not self.scanner.accept(closer):
@@ -64,6 +79,12 @@ class Evaluator:
                 axes.append(chosen.astype(int) - 1)
         self.spend(max(len(axes[0]) * len(axes[1]), *map(len, axes)))
         return np.ix_(*axes)
+
+    def variable(self, token: Token) -> Any:
+        value = self.variables[token.text]
+        if isinstance(value, Unevaluated):
+            raise self.scanner.error(f"{quoted(token.text)}{_BECAUSE}{value.fault}", token)
+        return value
 
     def numeric(self, value: Any, token: Token) -> Array:
         if not isinstance(value, np.ndarray):
@@ -94,7 +115,9 @@ class Evaluator:
         while self.scanner.token.text in ("+", "-"):
             negative ^= self.scanner.take().text == "-"
         value = operand()
-        return self._call(np.negative, token, value) if negative else value
+        if token.text not in ("+", "-"):
+            return value
+        return self._call(np.negative if negative else np.positive, token, value)
 
     def _power(self) -> Any:
         value = self._operand()
@@ -129,10 +152,12 @@ class Evaluator:
     def _named(self, token: Token) -> Any:
         name, called = token.text, self.scanner.token.text == "(" and not self._separated()
         if name in self.variables:
-            value = self.variables[name]
+            value = self.variable(token)
             return value[self.subscripts(value)] if called else value
         if name in _FUNCTIONS and called:
             return self._call(_FUNCTIONS[name], token, self._operand())
+        if name in _LOGICALS and not called:
+            return np.array([[_LOGICALS[name]]])
         if name in _CONSTANTS or (name == "end" and self._ends):
             return np.array([[self._ends[-1] if name == "end" else _CONSTANTS[name]]], float)
         if called:
@@ -154,16 +179,18 @@ class Evaluator:
         self.spend(np.broadcast(*operands).size)
         try:
             with np.errstate(all="ignore", invalid="raise"):
-                return function(*operands)
+                return function(*(operand.astype(float, copy=False) for operand in operands))
         except FloatingPointError:
             raise self.scanner.error(f"{token.text!r} gives no real number here; check its input", token) from None
 
     def _matrix(self) -> Array:
         numbers, lines, widths = array("d"), [], []
+        is_mask = True
         while not self.scanner.accept("]"):
             for line, row in self.scanner.take_plain_rows(100) or self._computed_rows():
                 self.spend(max(len(row), 10))  # a row takes time however short it is
                 numbers.extend(row)
+                is_mask &= isinstance(row[0], bool)
                 lines.append(line)
                 widths.append(len(row))
             if len(lines) > MAX_MATRIX_ROWS:
@@ -173,7 +200,8 @@ class Evaluator:
         for line, width in odd:
             problem = f"this row has {width} values and others have {usual}; make them equally long"
             self.faults.add(f"{self.scanner.source}, line {line}", problem)
-        self.last_matrix = (np.zeros((1, usual)) if odd else np.array(numbers).reshape(len(lines), usual), lines)
+        matrix = np.zeros((1, usual)) if odd else np.array(numbers).reshape(len(lines), usual)
+        self.last_matrix = (matrix.astype(bool) if is_mask and lines else matrix, lines)
         return self.last_matrix[0]
 
     def _computed_rows(self) -> list[tuple[int, list[float]]]:

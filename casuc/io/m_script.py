@@ -1,34 +1,45 @@
-"""Follow the statements of a .m file. Each is applied or refused, none is skipped, and no code is run."""
+"""Follow the statements of a .m file. Each that the case depends on is applied or refused, and no code is run."""
 
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 
 from casuc.io.faults import Faults, quoted
-from casuc.io.m_expressions import Evaluator
+from casuc.io.limits import MAX_NESTING
+from casuc.io.m_expressions import Evaluator, Unevaluated
 from casuc.io.m_scanner import Scanner, ScriptError, Token
+from casuc.io.m_unused import BLOCK_ENDS, BLOCKS, STATEMENT_ENDS, bracket_step, skip_assignments, skip_statement
 from casuc.io.matpower_columns import INDEX_FUNCTIONS
 
-_BLOCKS = ("if", "for", "parfor", "while", "switch", "try", "function")
-_STATEMENT_ENDS = (";", ",", "\n", "")
 
+def read_script(
+    text: str, source: str, needed: Collection[str] | None = None
+) -> tuple[dict[str, Any], dict[str, list[int]]]:
+    """The fields of the struct that the file defines, and for each the lines on which its rows stand.
 
-def read_script(text: str, source: str) -> tuple[dict[str, Any], dict[str, list[int]]]:
-    """The fields of the struct that the file defines, and for each the lines on which its rows stand."""
-    script = _Script(Scanner(text, source))
+    A field that is not among those `needed` is None if it cannot be evaluated. By default all are needed.
+    """
+    script = _Script(Scanner(text, source), needed)
     script.faults.attempt(script.follow)
     script.faults.raise_any()
     prefix = f"{script.output}."
     names = {name.removeprefix(prefix): name for name in script.variables if name.startswith(prefix)}
     return (
-        {field: script.variables[name] for field, name in names.items()},
+        {field: _plain(script.variables[name]) for field, name in names.items()},
         {field: script.lines[name] for field, name in names.items()},
     )
 
 
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.astype(float, copy=False)
+    return None if isinstance(value, Unevaluated) else value
+
+
 class _Script:
-    def __init__(self, scanner: Scanner) -> None:
-        self.scanner, self.faults = scanner, Faults()
+    def __init__(self, scanner: Scanner, needed: Collection[str] | None) -> None:
+        self.scanner, self.needed, self.faults = scanner, needed, Faults()
         self.evaluator = Evaluator(scanner, self.faults)
         self.variables = self.evaluator.variables
         self.lines: dict[str, list[int]] = {}
@@ -47,17 +58,46 @@ class _Script:
             if in_function and not self._open_ifs and scanner.accept("end", "endfunction"):
                 if self._skip_blanks():
                     raise scanner.unsupported("what follows the end of the function")
-            elif token.text in (*_BLOCKS, "else", "elseif", "end", "endif"):
+            elif token.text in ("else", "elseif", "end", "endif"):
                 self._control()
-            else:
-                try:
-                    self._statement()
-                except ScriptError as error:
-                    self.faults.keep(str(error))
-                    scanner.jump(token.start, token.line)
-                    self._skip_statement()
+            elif token.text in BLOCKS:
+                if not self._attempt(self._control):
+                    return  # what follows may lie inside the block
+            elif not self._attempt(self._statement):
+                scanner.jump(token.start, token.line)
+                skip_statement(scanner)
         if self._open_ifs and scanner.token.kind == "eof":
             raise scanner.unexpected("'end'")
+
+    def _attempt(self, evaluate: Callable[[], None]) -> bool:
+        """Evaluate a statement or a block, or step over it if no needed field is at stake. False after a fault."""
+        start = self.scanner.token
+        faults = self.evaluator.faults = Faults()
+        try:
+            evaluate()
+        except ScriptError as error:
+            faults.keep(str(error))
+        if not faults.count:
+            return True
+        self.scanner.jump(start.start, start.line)
+        targets = skip_assignments(self.scanner)
+        if targets is None or any(map(self._is_needed, targets)):
+            self.faults.join(faults)
+            return False
+        for target in targets:
+            self._forget(target, start, str(faults.error()))
+        return True
+
+    def _is_needed(self, name: str) -> bool:
+        struct, _, field = name.partition(".")
+        return struct == self.output and (not field or self.needed is None or field.partition(".")[0] in self.needed)
+
+    def _forget(self, name: str, start: Token, fault: str) -> None:
+        """Whatever uses this variable later, or a field of it, gets the fault."""
+        fields = [other for other in self.variables if other.startswith(f"{name}.")] if name in self._structs else []
+        for variable in (name, *fields):
+            self.variables[variable] = Unevaluated.because(fault)
+            self.lines[variable] = [start.line]
 
     def _header(self) -> None:
         bracketed = self.scanner.accept("[")
@@ -65,7 +105,7 @@ class _Script:
         if bracketed and not self.scanner.accept("]"):
             raise self.scanner.error("this is MATPOWER's format version 1; convert it with loadcase and savecase")
         self.scanner.expect("=")
-        self._skip_statement()
+        skip_statement(self.scanner)
 
     def _control(self) -> None:
         """Enter the branch of an `if` that applies, and step over the others."""
@@ -75,7 +115,7 @@ class _Script:
             while word == "elseif" and not self._condition():
                 word = self._skip_branch("elseif", "else")
             self._open_ifs += word in ("elseif", "else")
-        elif token.text in _BLOCKS or not self._open_ifs:
+        elif token.text in BLOCKS or not self._open_ifs:
             raise self.scanner.unsupported(repr(token.text), token)
         else:
             if token.text in ("else", "elseif"):
@@ -85,7 +125,7 @@ class _Script:
     def _condition(self) -> bool:
         token = self.scanner.token
         value = self.evaluator.numeric(self.evaluator.expression(), token)
-        if self.scanner.token.text not in _STATEMENT_ENDS or np.isnan(value).any():
+        if self.scanner.token.text not in STATEMENT_ENDS or np.isnan(value).any():
             raise self.scanner.unsupported("this condition", token)
         return bool(value.size and value.all())
 
@@ -94,12 +134,12 @@ class _Script:
         blocks = brackets = 0
         while self.scanner.token.kind != "eof":
             word = self.scanner.take().text
-            brackets += _bracket_step(word)
-            closes = word in ("end", "endif", "endfor", "endwhile", "endswitch")
+            brackets += bracket_step(word)
+            closes = word in BLOCK_ENDS
             if not brackets:
                 if not blocks and (closes or word in stops):
                     return word
-                blocks += (word in _BLOCKS) - closes
+                blocks += (word in BLOCKS) - closes
         raise self.scanner.unexpected("'end'")
 
     def _statement(self) -> None:
@@ -115,7 +155,7 @@ class _Script:
             self._assign_part(token)
         else:
             raise self.scanner.unsupported(f"the statement that begins with {quoted(token.text)}", token)
-        if self.scanner.token.text not in _STATEMENT_ENDS:
+        if self.scanner.token.text not in STATEMENT_ENDS:
             raise self.scanner.unsupported(quoted(self.scanner.token.text))
 
     def _column_names(self, start: Token) -> None:
@@ -139,7 +179,8 @@ class _Script:
         parent = name.rpartition(".")[0]
         if name in self._structs or parent in self.variables:
             raise self.scanner.unsupported(f"{quoted(name)} as both a struct and a value", target)
-        self._structs |= {parent, name.partition(".")[0]} - {name}
+        parts = name.split(".", MAX_NESTING)
+        self._structs |= {".".join(parts[:count]) for count in range(1, len(parts))} | {parent}
         matrix, lines = self.evaluator.last_matrix
         self.evaluator.last_matrix = (None, [])
         self.lines[name] = lines if value is matrix else [target.line]
@@ -149,13 +190,15 @@ class _Script:
         self.variables[name] = value
 
     def _assign_part(self, target: Token) -> None:
-        matrix = self.variables[target.text]
+        matrix = self.evaluator.variable(target)
         rows, columns = self.evaluator.subscripts(matrix)
         self.scanner.expect("=")
         value = self.evaluator.numeric(self.evaluator.expression(), target)
         shape = (rows.size, columns.size)
         if value.shape == (0, 0):
             raise self.scanner.unsupported("the deletion of rows or columns", target)
+        if matrix.dtype == bool and value.dtype != bool:  # whether it stays a mask would decide what it selects
+            raise self.scanner.unsupported("numbers assigned among true and false", target)
         if value.size != 1 and value.shape != shape and not (1 in shape and value.shape == shape[::-1]):
             raise self.scanner.error(f"values of size {value.shape} do not fit into {shape}; make them equal", target)
         matrix[rows, columns] = value if value.size == 1 else value.reshape(shape).copy()
@@ -165,13 +208,3 @@ class _Script:
         while self.scanner.accept(";", ",", "\n"):
             pass
         return self.scanner.token.kind != "eof"
-
-    def _skip_statement(self) -> None:
-        brackets = 0
-        while self.scanner.token.kind != "eof" and (brackets > 0 or self.scanner.token.text not in _STATEMENT_ENDS):
-            if not (brackets and self.scanner.take_plain_rows(100)):
-                brackets += _bracket_step(self.scanner.take().text)
-
-
-def _bracket_step(text: str) -> int:
-    return (text in ("(", "[", "{")) - (text in (")", "]", "}"))

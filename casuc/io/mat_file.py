@@ -20,7 +20,7 @@ _HEADER_BYTES = 128
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _TEXT_TYPES = {16: "u1", 17: "u2", 18: "u4"}
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
-_CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
+_CELL, _STRUCT, _CHAR, _SPARSE, _NUMERIC = 1, 2, 4, 5, range(6, 16)
 _COMPLEX = 0x800
 
 Element = tuple[int, memoryview]
@@ -83,10 +83,12 @@ class _Reader:
         parts = self.elements(element[1])
         flags = int(self._numbers(next(parts))[0])
         kind = flags & 0xFF
-        if kind not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
+        if kind not in (_CELL, _STRUCT, _CHAR, _SPARSE, *_NUMERIC):
             return f"object {self.variables}", None
         shape, name = self._numbers(next(parts)).astype(int).tolist(), bytes(next(parts)[1]).decode("latin-1")
         if len(shape) != 2 or min(shape) < 0 or flags & _COMPLEX or (kind == _STRUCT and shape != [1, 1]):
+            return name, None
+        if kind == _SPARSE:
             return name, None
         if kind == _STRUCT:
             width, names = int(self._numbers(next(parts))[0]), bytes(next(parts)[1])

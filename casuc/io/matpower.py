@@ -1,5 +1,6 @@
 """MATPOWER data, from a .m file, a .mat file or a PYPOWER dict, with the place that each row came from."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,8 +14,10 @@ from casuc.io.files import PathLike, read_text
 from casuc.io.limits import MAX_BUSES, MAX_MATRIX_ROWS
 from casuc.io.m_script import read_script
 from casuc.io.mat_file import read_mat_file
-from casuc.io.matpower_columns import COLUMNS, ISOLATED, PLACES, USUAL_WIDTH
+from casuc.io.matpower_columns import COLUMNS, ISOLATED, PLACES, USED_FIELDS, USUAL_WIDTH
 from casuc.system import Array, Flags, Indices, InputError
+
+log = logging.getLogger(__name__)
 
 _BRANCH_WIDTH_WITHOUT_ANGLES = 11
 
@@ -81,7 +84,10 @@ class Grid:
 
 def read_matpower(path: PathLike) -> dict[str, Any]:
     """Read a MATPOWER .m or .mat file, without executing it, as a PYPOWER dict with its own bus numbers and rows."""
-    return read_grid(path).ppc
+    ppc = read_grid(path).ppc
+    if unread := [f"mpc.{name}" for name, value in ppc.items() if value is None]:
+        log.warning("%s: casuc cannot evaluate %s, and gives None instead", path, ", ".join(unread))
+    return ppc
 
 
 def read_grid(path: PathLike) -> Grid:
@@ -89,13 +95,18 @@ def read_grid(path: PathLike) -> Grid:
     if suffix in (".py", ".raw", ".json", ".csv", ".toml", ".xlsx"):
         raise InputError(f"{path}: not a MATPOWER file; give a .m or .mat file, or the folder of a case")
     if suffix != ".mat":
-        fields, lines = read_script(read_text(path, lenient=True), str(path))
+        fields, lines = read_script(read_text(path, lenient=True), str(path), USED_FIELDS)
         return grid_from(fields, str(path), lines)
     variables = read_mat_file(path)
     structs = {name: value for name, value in variables.items() if isinstance(value, dict) and "bus" in value}
     if len(structs) > 1 and "mpc" not in structs:
         raise InputError(f"{path}: holds several cases ({', '.join(structs)}); name the right one mpc")
-    return grid_from(structs.get("mpc") or next(iter(structs.values()), variables), str(path))
+    if not structs:
+        return grid_from(variables, str(path))
+    chosen = "mpc" if "mpc" in structs else next(iter(structs))
+    if others := [name for name in variables if name and name != chosen]:
+        log.warning("%s: only the variable %s is read, and not %s", path, chosen, ", ".join(others))
+    return grid_from(structs[chosen], str(path))
 
 
 def grid_from(fields: Mapping[str, Any], source: str, lines: Mapping[str, list[int]] | None = None) -> Grid:

@@ -14,6 +14,7 @@ COLUMNS = {
     ).split(),
     "gencost": "MODEL STARTUP SHUTDOWN NCOST COST".split(),
 }
+USED_FIELDS = ("version", "baseMVA", *COLUMNS)
 USUAL_WIDTH = {"bus": 13, "gen": 10, "branch": 13, "gencost": 4}
 PLACES = {name: (matrix, index) for matrix, names in COLUMNS.items() for index, name in enumerate(names)}
 

@@ -8,20 +8,10 @@ import numpy as np
 from casuc.io.faults import Faults, listed
 from casuc.io.limits import MAX_MAGNITUDE
 from casuc.io.matpower import Grid
-from casuc.io.matpower_columns import ISOLATED, PLACES, PQ, PV, REFERENCE
-from casuc.system import Array, Case, Flags, Network
+from casuc.io.matpower_columns import ISOLATED, PQ, PV, REFERENCE
+from casuc.system import Array, Flags, Network
 
 log = logging.getLogger(__name__)
-
-# Fields with which MATPOWER changes the problem, unlike those that only describe it.
-_UNMODELLED_FIELDS = {
-    "dcline": "DC lines",
-    "reserves": "MATPOWER's reserve zones",
-    "if": "interface limits",
-    "softlims": "soft limits",
-    "A": "user constraints",
-    "N": "user costs",
-}
 
 
 def check_grid(grid: Grid, faults: Faults) -> None:
@@ -65,8 +55,8 @@ def _check_gens(grid: Grid, faults: Faults) -> None:
 def _check_branches(grid: Grid, faults: Faults) -> None:
     live = _modelled_branches(grid)
     _check_finite(grid, faults, live, "BR_R", "BR_X", "BR_B", "TAP", "SHIFT")
-    for column in ("RATE_A", "ANGMIN", "ANGMAX"):
-        grid.refuse(faults, column, live & np.isnan(grid[column]), "expected a number; 0 means no limit")
+    for column, no_limit in (("RATE_A", 0), ("ANGMIN", -360), ("ANGMAX", 360)):
+        grid.refuse(faults, column, live & np.isnan(grid[column]), f"expected a number; {no_limit} means no limit")
     shorted = np.hypot(grid["BR_R"], grid["BR_X"]) < 1 / MAX_MAGNITUDE
     grid.refuse(faults, "BR_X", live & shorted, "r and x are both 0; give a small reactance or merge the two buses")
     grid.refuse(faults, "T_BUS", live & (grid["F_BUS"] == grid["T_BUS"]), "both ends are at this bus; correct one")
@@ -91,22 +81,11 @@ def _check_order(grid: Grid, faults: Faults, rows: Flags, low: str, high: str) -
 
 
 def _modelled_branches(grid: Grid) -> Flags:
-    """Many tools fail on an empty branch matrix, so a one-bus network may hold a loop that carries nothing."""
+    """Many tools fail on an empty branch matrix, so a bus with no other branch may hold a loop that carries nothing."""
+    links = grid.live_branches & (grid["F_BUS"] != grid["T_BUS"])
+    alone = ~np.isin(grid["F_BUS"], [grid["F_BUS"][links], grid["T_BUS"][links]])
     idle = (grid["BR_B"] == 0) & (grid["TAP"] == 0) & (grid["SHIFT"] == 0)
-    return grid.live_branches & ~(idle & (grid.live_buses.sum() == 1))
-
-
-def unmodelled(grid: Grid) -> list[str]:
-    """A sentence for each part of the data that would matter to MATPOWER and that casuc ignores."""
-    fields = {name.partition(".")[0] for name, value in grid.ppc.items() if getattr(value, "size", 1)}
-    parts = [f"{what} (mpc.{name})" for name, what in _UNMODELLED_FIELDS.items() if name in fields]
-    if len(grid.ppc.get("gencost", ())) == 2 * len(grid.ppc["gen"]):
-        parts.append("Reactive power costs (the second half of mpc.gencost)")
-    if grid.ppc["gen"].shape[1] > PLACES["QC2MAX"][1] and (grid.live_gens & (grid["PC1"] != grid["PC2"])).any():
-        parts.append("Capability curves (PC1 to QC2MAX in mpc.gen)")
-    if (grid.live_gens & (grid["PMIN"] < 0) & (grid["PMAX"] == 0) & (grid["QMIN"] != grid["QMAX"])).any():
-        parts.append("The fixed power factors of dispatchable loads (PMIN < 0 = PMAX)")
-    return [f"{part[0].upper()}{part[1:]} are ignored." for part in parts]
+    return grid.live_branches & ~(idle & alone)
 
 
 def build_network(grid: Grid, line_limit: str) -> Network:
@@ -134,6 +113,10 @@ def build_network(grid: Grid, line_limit: str) -> Network:
         angle_max=np.where(free | (high >= 360), np.inf, np.radians(high)),
         line_limit=line_limit,
     )
+    if (one_sided := np.flatnonzero((low == 0) != (high == 0))).size:
+        names = listed(network.branch_names[branch] for branch in one_sided)
+        meaning = "binds, as in MATPOWER, though PYPOWER ignores it; write -360 or 360 for no limit"
+        log.warning("%s: branch %s: the 0 in only one of ANGMIN and ANGMAX %s", grid.source, names, meaning)
     return replace(network, is_reference=_one_reference_per_island(grid, network))
 
 
@@ -147,13 +130,3 @@ def _one_reference_per_island(grid: Grid, network: Network) -> Flags:
     if (spare := network.bus_numbers[network.is_reference & ~chosen]).size:
         log.warning("%s: an island has one reference angle, so that of bus %s is free", grid.source, listed(spare))
     return chosen
-
-
-def check_islands(case: Case, source: str, faults: Faults) -> None:
-    """Note each island that has load and no generator."""
-    network = case.network
-    loaded = case.load_p.any(axis=1) | case.load_q.any(axis=1)
-    for island in np.setdiff1d(network.island[loaded], network.island[case.units.bus]):
-        buses = "" if faults.full else listed(network.bus_numbers[network.island == island])
-        remedy = "connect it, add a generator, or give its buses type 4"
-        faults.add(source, f"the island of bus {buses} has load and no generator in service; {remedy}")

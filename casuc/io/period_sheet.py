@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from casuc.io.clock import label_problems
+from casuc.io import titles
+from casuc.io.clock import are_numbers, label_problems
 from casuc.io.faults import Faults, advice, listed, quoted
 from casuc.io.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from casuc.io.matpower import Grid
 from casuc.io.names import NameIndex
-from casuc.io.sheet import Column, Layout, read_sheet
+from casuc.io.sheet import Column, Layout, Sheet, read_sheet
 from casuc.system import SYSTEM, Array, Flags, InputError
 
 log = logging.getLogger(__name__)
 
-PERIOD_TITLES = ("period", "hour", "time", "timestamp", "datetime", "date_time", "snapshot")
 _TOTALS = ("load_mw", "load_mvar", "reserve_mw")
 _LAYOUT = Layout(
     "period",
@@ -24,7 +24,10 @@ _LAYOUT = Layout(
     MAX_PERIODS,
     targeted=(*_TOTALS, "max_mw", "min_mw"),
     textual=("period",),
-    aliases=dict.fromkeys(PERIOD_TITLES, "period"),
+    key_aliases=titles.PERIOD_TITLES,
+    key_pattern=titles.ANY_PERIOD,
+    synonyms=titles.PERIOD_SERIES,
+    doubtful=titles.DOUBTFUL_SERIES,
 )
 
 
@@ -40,6 +43,9 @@ class PeriodSheet:
             raise InputError(f"{sheet.where()}: has no column 'period'; add it, with 1, 2, 3 and so on")
         if not len(sheet):
             raise InputError(f"{sheet.where()}: has no periods; add a row for each")
+        if sheet.labels:
+            _check_row_labels(sheet, sheet.labels, step_minutes)
+        self.limit_columns: dict[int, Column] = {}  # by unit: its max_mw, or else its min_mw
         self.series = {key: sheet.numbers(c, required=True) for key, c in sheet.columns.items() if key[0] != "period"}
         for key, values in self.series.items():
             if key[0] == "reserve_mw":
@@ -72,16 +78,18 @@ class PeriodSheet:
             load_q[bus] = series
         return load_p, load_q
 
-    def output_limits(self, grid: Grid, names: Array) -> tuple[Array, Array]:
-        """PMIN and PMAX, unit x period."""
+    def output_limits(self, grid: Grid, names: Array, kinds: Array) -> tuple[Array, Array]:
+        """PMIN and PMAX, unit x period. A thermal unit's max_mw may lie below its minimum, which means an outage."""
         live, ones = grid.live_gens, np.ones(len(self.sheet))
         low, high = np.outer(grid["PMIN"][live], ones), np.outer(grid["PMAX"][live], ones)
-        columns = {}
         for name, limits in (("min_mw", low), ("max_mw", high)):
             for unit, series, column in self._targets(name, "unit", names, live):
                 limits[unit] = series
-                columns[unit] = column
-        for unit, column in columns.items():
+                self.limit_columns[unit] = column
+        thermal = kinds[live] == "thermal"
+        for unit, column in self.limit_columns.items():
+            if thermal[unit] and _LAYOUT.recognise(column.title) == "max_mw":
+                continue
             for period in np.flatnonzero(high[unit] < low[unit]).tolist():
                 limits_found = f"the minimum {low[unit, period]:g} MW lies above the maximum {high[unit, period]:g} MW"
                 self.sheet.refuse_cell(column, period, f"{limits_found}; set both min_mw and max_mw for this unit")
@@ -129,3 +137,19 @@ class PeriodSheet:
         if idle:
             log.warning("%s: %s is ignored for %s %s: out of service", self.sheet.source, name, what, listed(idle))
         return list(found.values())
+
+
+def _check_row_labels(sheet: Sheet, labels: Column, step_minutes: float | None) -> None:
+    """Times in the index of a DataFrame count like a column of periods. Numbers may be left over from a slice."""
+    if not are_numbers(labels.cells) and not label_problems(labels.cells, None):
+        for row, problem in label_problems(labels.cells, step_minutes):
+            sheet.refuse_cell(labels, row, problem)
+        return
+    if all(map(str.isdecimal, labels.cells)):
+        steps = np.diff(np.array(labels.cells, float), prepend=float(labels.cells[0]) - 1)
+        if ("period", "") in sheet.columns or (steps == 1).all():
+            return
+        if len(set(labels.cells)) == len(sheet) and (steps < 0).any():
+            sheet.refuse(labels, steps < 0, "the rows are out of order; call sort_index() or reset_index(drop=True)")
+            return
+    log.warning("%s: the row labels %s are ignored; rows are taken in their order", sheet.source, listed(labels.cells))

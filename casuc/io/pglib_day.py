@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from casuc.io.documents import Node, read_json
-from casuc.io.faults import Faults
+from casuc.io.faults import Faults, listed
 from casuc.io.files import PathLike
 from casuc.io.folder import tiers_text
 from casuc.io.limits import MAX_PERIODS
@@ -15,6 +15,13 @@ from casuc.system import Array
 
 NO_COST = [POLYNOMIAL, 0.0, 0.0, 1.0, 0.0]
 _KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
+_RENEWABLE_KEYS = ("name", "power_output_minimum", "power_output_maximum")
+_THERMAL_KEYS = (
+    *_RENEWABLE_KEYS, "must_run", "ramp_up_limit", "ramp_down_limit", "ramp_startup_limit", "ramp_shutdown_limit",
+    "time_up_minimum", "time_down_minimum", "power_output_t0", "unit_on_t0", "time_up_t0", "time_down_t0", "startup",
+    "piecewise_production",
+)  # fmt: skip
+_A_MOMENT = 0.001  # hours; an initial_h of 0 would not say whether the unit is on or off
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,7 @@ class Day:
     reserve_mw: Array
     generators: dict[str, Generator]
     unknown_keys: list[str]
+    departures: list[str]  # a sentence for each way in which the case differs from PGLib-UC's model
 
 
 def read_day(path: PathLike) -> Day:
@@ -57,7 +65,44 @@ def read_day(path: PathLike) -> Day:
     if not generators:
         root["thermal_generators"].expected("at least one generator")
     faults.raise_any()
-    return Day(load, reserve, generators, [key for key in root.value if key not in _KEYS])
+    departures = _departures(root["thermal_generators"].members(), needs_reserve=bool(reserve.any()))
+    return Day(load, reserve, generators, _unknown_keys(root), departures)
+
+
+def _unknown_keys(root: Node) -> list[str]:
+    keys = [key for key in root.value if key not in _KEYS]
+    for group, known in (("thermal_generators", _THERMAL_KEYS), ("renewable_generators", _RENEWABLE_KEYS)):
+        keys += [
+            f"{group}.*.{key}" for unit in root[group].members().values() for key in unit.value if key not in known
+        ]
+    return list(dict.fromkeys(keys))
+
+
+def _departures(units: dict[str, Node], needs_reserve: bool) -> list[str]:
+    tests = {
+        "A restart before the first lag pays the hot start's cost, not PGLib-UC's cold one": _restarts_early,
+        "The unit begins off, so its power_output_t0 is ignored": _has_stale_output,
+    }
+    if needs_reserve:
+        tests["Before a stop, reserve counts against the downward ramp too, unlike in PGLib-UC"] = _ramp_limits_stop
+    found = {sentence: [name for name, unit in units.items() if test(unit)] for sentence, test in tests.items()}
+    return [f"{sentence}: {listed(names)}." for sentence, names in found.items() if names]
+
+
+def _restarts_early(unit: Node) -> bool:
+    tiers = sorted(_pairs(unit["startup"], "lag", "cost"))
+    (first_lag, hot), (_, cold) = tiers[0], tiers[-1]
+    return hot != cold and first_lag > max(unit["time_down_minimum"].number(), 1)
+
+
+def _has_stale_output(unit: Node) -> bool:
+    return not _flag(unit["unit_on_t0"]) and unit["power_output_t0"].number() != 0
+
+
+def _ramp_limits_stop(unit: Node) -> bool:
+    """PGLib-UC limits output before a stop by the ramp, and output plus reserve by the shut-down limit. We have one."""
+    by_ramp = unit["power_output_minimum"].number() + unit["ramp_down_limit"].number()
+    return by_ramp < min(unit["ramp_shutdown_limit"].number(), unit["power_output_maximum"].number()) - 1e-9
 
 
 def _thermal(unit: Node) -> Generator:
@@ -65,6 +110,7 @@ def _thermal(unit: Node) -> Generator:
     up, down = unit["ramp_up_limit"].number(), unit["ramp_down_limit"].number()
     tiers = np.array(sorted(_pairs(unit["startup"], "lag", "cost")))
     points = _pairs(unit["piecewise_production"], "mw", "cost")
+    is_on, output = _flag(unit["unit_on_t0"]), unit["power_output_t0"].number()
     row = {
         "kind": "thermal",
         "min_up_h": unit["time_up_minimum"].number(),
@@ -74,13 +120,23 @@ def _thermal(unit: Node) -> Generator:
         # PGLib-UC's ramps apply to the output above the minimum, in the hour of a start or a stop as well.
         "startup_limit_mw": min(unit["ramp_startup_limit"].number(), low + up),
         "shutdown_limit_mw": min(unit["ramp_shutdown_limit"].number(), low + down),
-        "initial_h": unit["time_up_t0"].number() if _flag(unit["unit_on_t0"]) else -unit["time_down_t0"].number(),
-        "initial_mw": unit["power_output_t0"].number(),
+        "initial_h": _hours_in_state(unit, "up") if is_on else -_hours_in_state(unit, "down"),
+        "initial_mw": output if is_on else 0.0,
         "must_run": _flag(unit["must_run"]),
         "startup_tiers": tiers_text(tiers) if len(tiers) > 1 else "",
     }
     cost = [PIECEWISE, tiers[-1, 1], 0.0, len(points), *np.ravel(points)]
     return Generator(low, high, cost, row, {})
+
+
+def _hours_in_state(unit: Node, state: str) -> float:
+    """A unit that has only just switched has all of its minimum time ahead, which may be none."""
+    hours = unit[f"time_{state}_t0"].number()
+    if hours < 0:
+        unit[f"time_{state}_t0"].expected("0 or more hours")
+    if hours != 0:
+        return hours
+    return _A_MOMENT if unit[f"time_{state}_minimum"].value else 1.0  # a case's minimum times are a period at least
 
 
 def _renewable(unit: Node, n_periods: int) -> Generator:

@@ -1,5 +1,6 @@
 """Join a day of PGLib-UC to a network, as a case folder."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,17 +12,20 @@ from casuc.io.files import PathLike
 from casuc.io.folder import stacked, write_folder
 from casuc.io.matpower import Grid, grid_from, read_grid
 from casuc.io.matpower_columns import REFERENCE
-from casuc.io.network import unmodelled
 from casuc.io.pglib_day import NO_COST, Day, read_day
 from casuc.io.settings import Settings
 from casuc.io.unit_sheet import UNIT_COLUMNS
+from casuc.io.unmodelled import unmodelled
 from casuc.system import InputError, Table
+
+log = logging.getLogger(__name__)
 
 
 def import_pglib_uc(day_json: PathLike, folder: PathLike, network: PathLike | None = None) -> list[str]:
     """Write a PGLib-UC day as a case folder, on a network whose mpc.gen_name has its generators, or on one bus.
 
     Never overwrites a file. Returns the sentences that say what was left out; the folder keeps them in NOTES.md.
+    Where the case departs from PGLib-UC's model, a warning says so, and NOTES.md too.
     """
     day = read_day(day_json)
     grid = _one_bus(day, str(day_json)) if network is None else read_grid(network)
@@ -41,7 +45,7 @@ def import_pglib_uc(day_json: PathLike, folder: PathLike, network: PathLike | No
     units = Table.from_rows(rows)
     series = {f"{key}:{name}": mw for name, unit in day.generators.items() for key, mw in unit.series.items()}
     periods = Table(period=range(1, len(day.load_mw) + 1), load_mw=day.load_mw, reserve_mw=day.reserve_mw, **series)
-    settings = Settings(Path(day_json).stem)
+    settings = Settings(Path(day_json).stem, shutdown_limit_includes_reserve=True)
     try:
         assemble_case(grid, units, periods, settings, Faults())
     except InputError as error:
@@ -57,7 +61,9 @@ def import_pglib_uc(day_json: PathLike, folder: PathLike, network: PathLike | No
         notes.append("There is no network: all load and generation is at one bus, with no losses or reactive load.")
     else:
         notes.append("The network's own costs and active power limits give way to the day's; its load is spread by PD.")
-    write_folder(folder, grid.ppc, units, periods, settings, notes)
+    write_folder(folder, grid.ppc, units, periods, settings, notes + day.departures)
+    for departure in day.departures:
+        log.warning("%s: %s", day_json, departure)
     return notes
 
 

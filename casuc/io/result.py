@@ -52,10 +52,10 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The most by which the cost can lie above the optimum, as a fraction of the cost."""
-        if not self.feasible or self.cost is None or self.lower_bound is None:
+        """The most by which the cost can lie above the optimum, as a fraction of it; None without a valid bound."""
+        if not self.feasible or self.cost is None or self.lower_bound is None or self.lower_bound > self.cost:
             return None
-        return max(self.cost - self.lower_bound, 0.0) / max(abs(self.cost), 1e-9)
+        return (self.cost - self.lower_bound) / max(abs(self.cost), 1e-9)
 
     def save(self, path: PathLike) -> None:
         """Write the result as JSON, which `load_result` reads back."""

@@ -1,20 +1,29 @@
 """Read a result file, ours or another tool's."""
 
+import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import fields
 
 import numpy as np
 
 from casuc.io.documents import Node, read_json
-from casuc.io.faults import Faults, listed
+from casuc.io.faults import Faults, listed, quoted
 from casuc.io.files import PathLike
+from casuc.io.islands import dead_buses
 from casuc.io.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from casuc.io.result import Result, Stage
 from casuc.io.result_writer import FORMAT_VERSION
 from casuc.io.sheet import spelling
 from casuc.system import Array, Case, Costs, Schedule, Verdict, Violation
 
+log = logging.getLogger(__name__)
+
+_KEYS = (
+    "format_version", "status", "cost", "lower_bound", "case", "base_mva", "method", "options", "seed", "versions",
+    "interrupted", "seconds", "stages", "messages", "costs", "worst_violation", "violations", "units", "buses",
+    "relaxed", "scores", "history",
+)  # fmt: skip
 _STATUSES = ("feasible", "not_found", "infeasible")
 _USUAL_BASE_MVA = 100.0  # for a file that names none; values in MW do not depend on it
 # What stands for a series that a file leaves out; None if it may not.
@@ -56,7 +65,17 @@ def load_result(path: PathLike, case: Case | None = None) -> Result:
         interrupted=root["interrupted"].value is True,
     )
     faults.raise_any()
+    _warn_of_unknown_keys(root)
     return result
+
+
+def _warn_of_unknown_keys(root: Node) -> None:
+    keys = [key for key in root.value if key not in _KEYS]
+    for group, known in (("units", _UNIT_SERIES), ("buses", _BUS_SERIES)):
+        members = root[group].members().values()
+        keys += [f"{group}.*.{key}" for member in members for key in member.members() if key not in known]
+    if keys:
+        log.warning("%s: unknown keys, ignored: %s", root.source, ", ".join(map(quoted, dict.fromkeys(keys))))
 
 
 def open_result(path: PathLike, faults: Faults) -> Node:
@@ -79,7 +98,8 @@ def _schedule(node: Node, base: float, case: Case | None) -> Schedule | None:
     before = node.faults.count
     if case:
         units = _matched(node["units"], case.units.names)
-        buses = _matched(node["buses"], [str(number) for number in case.network.bus_numbers])
+        dead = [str(number) for number in dead_buses(case.network)]
+        buses = _matched(node["buses"], [str(number) for number in case.network.bus_numbers], dead)
     for number, bus in buses.items():
         if not (number.isascii() and number.isdigit() and len(number) < 18):
             bus.refuse("expected a bus number as the key")
@@ -100,8 +120,8 @@ def _schedule(node: Node, base: float, case: Case | None) -> Schedule | None:
         return Schedule(tuple(units), numbers, base, on, p / base, q / base, reserve / base, vm, np.radians(va), price)
 
 
-def _matched(node: Node, names: Sequence[str]) -> dict[str, Node]:
-    members, known = node.members(), set(names)
+def _matched(node: Node, names: Sequence[str], left_out: Collection[str] = ()) -> dict[str, Node]:
+    members, known = node.members(), {*names, *left_out}
     if missing := [name for name in names if name not in members]:
         node.refuse(f"lacks {listed(map(repr, missing))} of the case; add what is missing, or use the file's own case")
     if extra := [name for name in members if name not in known]:

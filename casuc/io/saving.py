@@ -26,15 +26,22 @@ def save_case(case: Case, folder: PathLike) -> None:
         "gencost": gencost,
     }
     reserves = {f"reserve_mw{'' if name == SYSTEM else ':'}{name}": need * base for name, need in case.reserve.items()}
-    limits = {
-        f"{column}:{name}": series * base
-        for name, low, high in zip(units.names, units.p_min, units.p_max, strict=True)
-        for column, series in (("min_mw", low), ("max_mw", high))
-        if np.ptp(series) > 0
-    }
-    periods = Table(period=range(1, case.n_periods + 1), **loads, **reserves, **limits)
-    settings = Settings(case.name, case.step_hours * 60, case.network.line_limit)
+    periods = Table(period=range(1, case.n_periods + 1), **loads, **reserves, **_output_limits(case))
+    settings = Settings(case.name, case.step_hours * 60, case.network.line_limit, units.shutdown_limit_includes_reserve)
     write_folder(folder, ppc, _unit_table(case), periods, settings)
+
+
+def _output_limits(case: Case) -> dict[str, Array]:
+    """The columns of the limits that vary. An outage is written as 0 for both."""
+    units, off = case.units, case.units.fixed_at(0)
+    if (held := (units.fixed_at(1).any(axis=1) & ~units.always_on)).any():
+        raise InputError(f"unit {units.names[held.argmax()]}: a case folder cannot fix it on in single periods")
+    return {
+        f"{column}:{name}": np.where(off[unit], 0.0, limits[unit]) * case.base_mva
+        for unit, name in enumerate(units.names)
+        for column, limits in (("min_mw", units.p_min), ("max_mw", units.p_max))
+        if np.ptp(limits[unit]) > 0 or off[unit].any()
+    }
 
 
 def _loads(case: Case) -> tuple[Array, Array, dict[str, Array]]:

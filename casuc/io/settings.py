@@ -10,13 +10,13 @@ from typing import Any
 from casuc.io.documents import read_toml
 from casuc.io.faults import Faults, advice, closest, quoted
 from casuc.io.files import read_text
-from casuc.io.sheet import spelling
+from casuc.io.sheet import parse_flag, spelling
 
 log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 _LINE_LIMITS = ("power", "current")
-_KEYS = ("name", "step_minutes", "line_limit", "format_version")
+_KEYS = ("name", "step_minutes", "line_limit", "shutdown_limit_includes_reserve", "format_version")
 _SHORTEST_STEP, _LONGEST_STEP = 0.01, 366 * 24 * 60
 
 
@@ -25,6 +25,7 @@ class Settings:
     name: str
     step_minutes: float = 60.0
     line_limit: str = "power"
+    shutdown_limit_includes_reserve: bool = False
     step_known: bool = True  # False after a fault, so that the default causes no further messages
 
     @property
@@ -37,8 +38,12 @@ def read_settings(path: Path | None, overrides: dict[str, Any], name: str, fault
     content = faults.attempt(read_toml, path) if path else {}
     settings = Settings(name, step_known=content is not None)
     lines = _lines_of_keys(path) if path and content else {}
+    first_spellings: dict[str, str] = {}
     for key, value in (content or {}).items():
-        _apply(settings, spelling(key), value, f"{path}, line {lines.get(key, 1)}, key {quoted(key)}", faults)
+        where = f"{path}, line {lines.get(key, 1)}, key {quoted(key)}"
+        if (first := first_spellings.setdefault(spelling(key), key)) != key:
+            log.warning("%s: replaces the earlier key %s", where, quoted(first))
+        _apply(settings, spelling(key), value, where, faults)
     for key, value in overrides.items():
         if value is not None:
             _apply(settings, key, value, key, faults)
@@ -68,6 +73,11 @@ def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults)
             settings.line_limit = spelling(str(value))
         else:
             faults.add(where, f"{found}; {advice(str(value), _LINE_LIMITS)}")
+    elif key == "shutdown_limit_includes_reserve":
+        if (flag := parse_flag(str(value))) is not None:
+            settings.shutdown_limit_includes_reserve = flag
+        else:
+            faults.add(where, f"{found}; expected true or false")
     elif key == "format_version":
         if value != FORMAT_VERSION:
             faults.add(where, f"{found}, but this casuc reads format {FORMAT_VERSION}; upgrade casuc")

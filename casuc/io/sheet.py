@@ -4,24 +4,28 @@ import logging
 import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from casuc.io.clock import are_numbers, are_periods
 from casuc.io.csv_file import Rows, read_rows
 from casuc.io.faults import Faults, advice, closest, quoted
+from casuc.io.frames import is_frame, rows_in_memory, with_labels
 from casuc.io.limits import MAX_MAGNITUDE
 from casuc.io.numerals import all_plain, decimal_mark, parse_number, readings
-from casuc.system import Array, Flags, InputError, Table
+from casuc.system import Array, Flags
 
 log = logging.getLogger(__name__)
 
 _TRUE, _FALSE = ("true", "yes", "y", "on", "wahr", "vrai"), ("false", "no", "n", "off", "falsch", "faux")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_BRACKETED = re.compile(r"[(\[].*[)\]]")
+_LONGEST_TITLE = 80
+_WARNED_SINGLY = 10
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,10 @@ class Layout:
     max_rows: int
     targeted: Collection[str] = ()  # written as column:target
     textual: Collection[str] = ()  # these say nothing about the decimal mark
-    aliases: Mapping[str, str] = field(default_factory=dict)
+    key_aliases: Collection[str] = ()
+    key_pattern: str | None = None  # of titles under which a column of periods is the key
+    synonyms: Mapping[str, str] = field(default_factory=dict)  # by column, the pattern of its other titles
+    doubtful: Mapping[str, str] = field(default_factory=dict)  # and of those that are refused in its absence
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
@@ -42,12 +49,35 @@ class Layout:
     def recognise(self, title: str) -> str | None:
         return self._spellings.get(spelling(title.partition(":")[0]).replace("_", ""))
 
+    def is_alias(self, title: str) -> bool:
+        return spelling(title) in self.key_aliases
+
+    def is_missing(self, title: str, header: list[str]) -> bool:
+        """Whether this is the title of one of our columns, which the header lacks."""
+        return title not in header and (self.recognise(title) is not None or self.is_alias(title))
+
+    def may_be_key(self, title: str) -> bool:
+        """A remark in brackets, such as a time zone or a format, does not matter."""
+        return self.key_pattern is not None and matches(_BRACKETED.sub("", title[:_LONGEST_TITLE]), self.key_pattern)
+
+    def header_score(self, cells: list[str]) -> int:
+        """How much a line looks like the header. Titles and notes may hold a word such as Date too."""
+        titles = [cell for cell in cells if cell]
+        exact = {self.recognise(title) for title in titles} - {None}
+        others = {_matching(title.partition(":")[0], self.synonyms) for title in titles}
+        others |= {self.key for title in titles if self.may_be_key(title)}
+        return 3 * len(exact) + 2 * len(others - exact - {None})
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
     title: str
     position: int
     cells: list[str]
+
+    @property
+    def is_blank(self) -> bool:
+        return not self.title and not any(self.cells)
 
 
 class Sheet:
@@ -56,6 +86,7 @@ class Sheet:
     def __init__(self, source: str, rows: Rows, faults: Faults) -> None:
         self.source, self.rows, self.faults = source, rows, faults
         self.columns: dict[tuple[str, str], Column] = {}  # by name and target
+        self.labels: Column | None = None  # the index of a DataFrame, unless it is one of the columns
         self.mark: str | None = None if rows.separator else "."
         for row, cells in enumerate(rows.body):
             if len(cells) > len(rows.header):
@@ -83,6 +114,8 @@ class Sheet:
         if column is not None and column.position >= 0:
             title = quoted(column.title).strip("'")
             parts.append(f"column {column.position + 1} ({title})")
+        elif column is not None and column is self.labels:
+            parts.append("index")
         return ", ".join(parts)
 
     def refuse_cell(self, column: Column, row: int, problem: str) -> None:
@@ -136,6 +169,11 @@ def spelling(text: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", text))
 
 
+def matches(title: str, pattern: str) -> bool:
+    """Whether a title, in lower case and without spaces or signs, is of this pattern."""
+    return len(title) <= _LONGEST_TITLE and bool(re.fullmatch(pattern, spelling(title).replace("_", "")))
+
+
 def parse_flag(text: str) -> bool | None:
     """None if the text means neither yes nor no. A solver's 0.9999999 means yes."""
     if (word := text.casefold()) in _TRUE + _FALSE:
@@ -146,12 +184,15 @@ def parse_flag(text: str) -> bool | None:
 
 def read_sheet(source: Any, label: str, layout: Layout, faults: Faults) -> Sheet:
     """Read a CSV file, or a mapping, DataFrame or Table that `label` names in messages."""
+    labels = None
     if isinstance(source, str | os.PathLike):
-        rows = read_rows(source, lambda cells: len({layout.recognise(c) for c in cells} - {None}), layout.max_rows)
-        label = str(source)
+        rows, label = read_rows(source, layout.header_score, layout.max_rows), str(source)
     else:
-        rows = _rows_in_memory(source, label, layout.max_rows)
+        rows, labels = rows_in_memory(source, label, layout.max_rows)
+    if labels and is_frame(source) and layout.is_missing(labels.title, rows.header):
+        rows, labels = with_labels(rows, labels.title, labels.cells), None
     sheet = Sheet(label, rows, faults)
+    sheet.labels = Column(labels.title, -1, labels.cells) if labels else None
     _name_columns(sheet, layout)
     if rows.separator:
         numeric = (column for (name, _), column in sheet.columns.items() if name not in layout.textual)
@@ -159,61 +200,74 @@ def read_sheet(source: Any, label: str, layout: Layout, faults: Faults) -> Sheet
     return sheet
 
 
+def warn_of_unknown_columns(sheet: Sheet, columns: list[Column]) -> None:
+    columns = [column for column in columns if not column.is_blank]
+    for column in columns[:_WARNED_SINGLY]:
+        log.warning("%s: unknown column, ignored", sheet.where(None, column))
+    if rest := columns[_WARNED_SINGLY:]:
+        log.warning("%s: more unknown columns, ignored: %s", sheet.where(), ", ".join(quoted(c.title) for c in rest))
+
+
 def _name_columns(sheet: Sheet, layout: Layout) -> None:
-    present = {layout.recognise(title) for title in sheet.rows.header}
-    known, unknown = dict.fromkeys([layout.key, *layout.plain, *layout.targeted]), []
-    for position, title in enumerate(sheet.rows.header):
-        column, (stem, colon, target) = sheet.column_at(position), title.partition(":")
-        name, target, where = layout.recognise(title), target.strip(), sheet.where(None, column)
-        if name is None and spelling(title) in layout.aliases and layout.aliases[spelling(title)] not in present:
-            name = layout.aliases[spelling(title)]
-            present.add(name)
-        if name is None:
-            if match := _stem_before_target(title, layout) or closest(spelling(stem), known):
-                sheet.faults.add(where, f"unknown column; did you mean {match + colon + target!r}?")
-            elif title or any(column.cells):
-                unknown.append(where)
-        elif colon and (not target or name not in layout.targeted):
-            sheet.faults.add(where, f"expected {name!r}" + f" or '{name}:NAME'" * (name in layout.targeted))
-        elif not colon and name != layout.key and name not in layout.plain:
-            sheet.faults.add(where, f"say which unit is meant, as in '{name}:G1'")
-        elif sheet.columns.setdefault((name, target), column) is not column:
-            sheet.faults.add(where, "repeats an earlier column; remove one")
-    for where in unknown[:10]:
-        log.warning("%s: unknown column, ignored%s", where, f", one of {len(unknown)}" * (len(unknown) > 10))
+    columns = [sheet.column_at(position) for position in range(len(sheet.rows.header))]
+    others = []
+    for column in columns:
+        if name := layout.recognise(column.title):
+            _enter(sheet, layout, name, column)
+        else:
+            others.append(column)
+    if (layout.key, "") not in sheet.columns and (key := _other_key(sheet, layout, others)):
+        sheet.columns[layout.key, ""] = key
+        others.remove(key)
+    # A column in casuc's own spelling wins over one that only means the same.
+    exact, unknown = set(sheet.columns), []
+    for column in others:
+        stem, colon, target = column.title.partition(":")
+        name, doubted = _matching(stem, layout.synonyms), _matching(stem, layout.doubtful)
+        if name and (name, target.strip()) not in exact:
+            _enter(sheet, layout, name, column)
+        elif match := _near_miss(column.title, layout):
+            sheet.faults.add(sheet.where(None, column), f"unknown column; did you mean {match!r}?")
+        elif doubted and all(name != doubted for name, _ in exact):
+            sheet.faults.add(sheet.where(None, column), f"unknown column; did you mean {doubted + colon + target!r}?")
+        else:
+            unknown.append(column)
+    warn_of_unknown_columns(sheet, unknown)
+
+
+def _enter(sheet: Sheet, layout: Layout, name: str, column: Column) -> None:
+    _, colon, target = column.title.partition(":")
+    target, where = target.strip(), sheet.where(None, column)
+    if colon and (not target or name not in layout.targeted):
+        sheet.faults.add(where, f"expected {name!r}" + f" or '{name}:NAME'" * (name in layout.targeted))
+    elif not colon and name != layout.key and name not in layout.plain:
+        sheet.faults.add(where, f"say which unit is meant, as in '{name}:G1'")
+    elif sheet.columns.setdefault((name, target), column) is not column:
+        sheet.faults.add(where, "repeats an earlier column; remove one")
+
+
+def _other_key(sheet: Sheet, layout: Layout, columns: list[Column]) -> Column | None:
+    """The column that identifies the rows under another title."""
+    if aliased := [column for column in columns if layout.is_alias(column.title)]:
+        return aliased[0]
+    titled = [column for column in columns if layout.may_be_key(column.title) and not column.is_blank]
+    titled.sort(key=lambda column: are_numbers(column.cells))  # times first, since they also tell the step
+    # A file needs its key, so there a column that does not fit is taken too, and its faults are named.
+    last_resort = titled[0] if titled and sheet.rows.separator else None
+    return next((column for column in titled if are_periods(column.cells)), last_resort)
+
+
+def _matching(title: str, patterns: Mapping[str, str]) -> str | None:
+    return next((name for name, pattern in patterns.items() if matches(title, pattern)), None)
+
+
+def _near_miss(title: str, layout: Layout) -> str | None:
+    stem, colon, target = title.partition(":")
+    match = _stem_before_target(title, layout) or closest(spelling(stem), [layout.key, *layout.plain, *layout.targeted])
+    return match and match + colon + target.strip()
 
 
 def _stem_before_target(title: str, layout: Layout) -> str | None:
     """`max_mw Wind 1` lacks only its colon."""
     stem = next((name for name in layout.targeted if title.lower().startswith((f"{name} ", f"{name}_"))), None)
     return stem and f"{stem}:{title[len(stem) :].strip(' _-.')}"
-
-
-def _rows_in_memory(table: Any, label: str, max_rows: int) -> Rows:
-    if isinstance(table, Table):
-        table = table.columns
-    elif hasattr(table, "reset_index") and hasattr(table, "columns"):
-        indexed = table.index.name is not None and table.index.name not in table.columns
-        table = table.reset_index() if indexed else table
-    elif not isinstance(table, Mapping):
-        raise InputError(
-            f"{label}: found {quoted(table)}; expected a dict of columns, a DataFrame or a CSV file's path"
-        )
-    titles, columns = [], []
-    for title, values in table.items():
-        single = isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
-        titles.append(_as_text(title))
-        columns.append(_as_text(values) if single else [_as_text(cell) for cell in islice(values, max_rows + 1)])
-    lengths = {title: len(cells) for title, cells in zip(titles, columns, strict=True) if isinstance(cells, list)}
-    length = max(lengths.values(), default=min(len(columns), 1))
-    if length > max_rows:
-        raise InputError(f"{label}: past the limit of {max_rows:,} rows; split the case into several")
-    if short := [title for title, count in lengths.items() if count != length]:
-        raise InputError(f"{label}: column {short[0]!r} has {lengths[short[0]]} values; expected {length}, like others")
-    filled = (cells if isinstance(cells, list) else [cells] * length for cells in columns)
-    return Rows(titles, [list(row) for row in zip(*filled, strict=True)], 0, [], separator="")
-
-
-def _as_text(cell: Any) -> str:
-    text = unicodedata.normalize("NFC", str(cell)).strip()
-    return "" if not isinstance(cell, str) and text in ("None", "nan", "<NA>", "NaT") else text

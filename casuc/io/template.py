@@ -12,9 +12,9 @@ from casuc.io.files import PathLike
 from casuc.io.folder import write_folder
 from casuc.io.matpower import Grid, read_grid
 from casuc.io.matpower_columns import POLYNOMIAL
-from casuc.io.network import unmodelled
 from casuc.io.settings import Settings
 from casuc.io.unit_sheet import UNIT_COLUMNS
+from casuc.io.unmodelled import unmodelled
 from casuc.system import Array, Table
 
 # Per hour, from 0 at the night's trough to 1 at the evening's peak.

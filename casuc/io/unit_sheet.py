@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from casuc.io.clock import are_numbers
 from casuc.io.faults import Faults, listed
 from casuc.io.limits import MAX_MATRIX_ROWS
 from casuc.io.matpower import Grid
-from casuc.io.sheet import Layout, Sheet, read_sheet
+from casuc.io.sheet import Column, Layout, Sheet, read_sheet
+from casuc.io.titles import UNIT_DATA
 from casuc.system import Array, Flags, InputError
 
 log = logging.getLogger(__name__)
@@ -19,7 +21,9 @@ _TIMES = ("min_up_h", "min_down_h")
 _LIMITS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
 _THERMAL_NUMBERS = (*_TIMES, *_LIMITS, "initial_h", "initial_mw")
 UNIT_COLUMNS = ("gen", "name", "kind", *_THERMAL_NUMBERS, "must_run", "region", "startup_tiers")
-_LAYOUT = Layout("gen", UNIT_COLUMNS, MAX_MATRIX_ROWS, textual=("name", "kind", "region", "startup_tiers"))
+_LAYOUT = Layout(
+    "gen", UNIT_COLUMNS, MAX_MATRIX_ROWS, textual=("name", "kind", "region", "startup_tiers"), synonyms=UNIT_DATA
+)
 
 
 class UnitSheet:
@@ -30,6 +34,8 @@ class UnitSheet:
         if ("gen", "") not in sheet.columns:
             raise InputError(f"{sheet.where()}: has no column 'gen'; add it, with each unit's row of mpc.gen, from 1")
         self.gen = sheet.numbers(sheet["gen"], required=True)
+        if sheet.labels:
+            self._use_row_labels(sheet.labels)
         numbers = {
             name: sheet.numbers(sheet[name], infinite=name in (*_LIMITS, "initial_h")) for name in _THERMAL_NUMBERS
         }
@@ -68,7 +74,20 @@ class UnitSheet:
         idle = (grid["PMAX"] == 0) & (grid["PMIN"] == 0)
         data["kind"] = np.where(data["kind"] != "", data["kind"], np.where(idle, "condenser", "thermal"))
         self._keep_for_thermal(data, grid.live_gens)
+        if (idle_rows := np.flatnonzero((row_of >= 0) & ~grid.live_gens) + 1).size:
+            log.warning("%s: the row of gen %s is ignored: out of service", sheet.source, listed(idle_rows))
         return data
+
+    def _use_row_labels(self, labels: Column) -> None:
+        """Words in the index of a DataFrame name the units. Numbers are mostly what is left of 0, 1, 2."""
+        sheet, cells = self.sheet, labels.cells
+        if are_numbers(cells):
+            if any(cells == [f"{number:.0f}" for number in rows] for rows in (self.gen, self.gen - 1)):
+                return
+        elif ("name", "") not in sheet.columns and len(set(cells)) == len(cells):
+            sheet.columns["name", ""] = labels
+        if cells != sheet["name"].cells:
+            log.warning("%s: the row labels %s are ignored; gen and name identify a unit", sheet.source, listed(cells))
 
     def _fill_names(self, names: Array, row_of: Array, live: Flags) -> None:
         taken = {f"G{gen + 1}": gen for gen in np.flatnonzero(live & (names == "")).tolist()}
@@ -81,8 +100,11 @@ class UnitSheet:
     def _keep_for_thermal(self, data: dict[str, Array], live: Flags) -> None:
         other = data["kind"] != "thermal"
         given = np.any([~np.isnan(data[name]) for name in _THERMAL_NUMBERS], axis=0)
+        given |= np.array([len(tiers) > 0 for tiers in data["startup_tiers"]], bool)
         if (names := data["name"][other & given & live]).size:
-            message = "%s: only thermal units have minimum times, ramps and an initial state; ignored for %s"
+            message = (
+                "%s: only thermal units have minimum times, ramps, start-up tiers and an initial state; ignored for %s"
+            )
             log.warning(message, self.sheet.source, listed(names))
         for name in _THERMAL_NUMBERS:
             data[name][other] = np.nan

@@ -7,6 +7,8 @@ import numpy as np
 from casuc.io.costs import Cost
 from casuc.io.faults import listed
 from casuc.io.matpower import Grid
+from casuc.io.matpower_columns import PLACES
+from casuc.io.settings import Settings
 from casuc.system import Array, Indices, Units
 
 log = logging.getLogger(__name__)
@@ -15,12 +17,14 @@ _LONGEST_TIME = 10**9  # periods; beyond any horizon, and safe to add up as inte
 
 
 def build_units(
-    grid: Grid, table: dict[str, Array], costs: list[Cost], p_min_mw: Array, p_max_mw: Array, step_hours: float
+    grid: Grid, table: dict[str, Array], costs: list[Cost], p_min_mw: Array, p_max_mw: Array, settings: Settings
 ) -> Units:
     """`table` has an entry per row of mpc.gen; the costs and limits have one per generator in service."""
-    live, base = grid.live_gens, grid.base_mva
+    live, base, step_hours = grid.live_gens, grid.base_mva, settings.step_hours
     data = {name: values[live] for name, values in table.items()}
     thermal = data["kind"] == "thermal"
+    # Only a unit that is on has an output, so one that gives no time has been on for long.
+    was_running = np.isnan(data["initial_h"]) & (abs(data["initial_mw"]) > 0)
 
     def limit(name: str) -> Array:
         return np.where(np.isnan(data[name]), np.inf, data[name]) / base
@@ -50,7 +54,7 @@ def build_units(
         shutdown_limit=limit("shutdown_limit_mw"),
         min_up=minimum_time("min_up_h"),
         min_down=minimum_time("min_down_h"),
-        initial_periods=_periods(data["initial_h"], step_hours),
+        initial_periods=np.where(was_running, np.inf, _periods(data["initial_h"], step_hours)),
         initial_p=np.where(data["initial_h"] < 0, 0.0, data["initial_mw"] / base),
         must_run=data["must_run"],
         region=data["region"].astype(str),
@@ -58,6 +62,7 @@ def build_units(
         cost_lines=tuple(cost.lines * [base, 1] * step_hours for cost in costs),
         startup_tiers=tuple(tiers(unit) for unit in range(len(costs))),
         shutdown_cost=np.where(thermal, [cost.shutdown for cost in costs], 0.0),
+        shutdown_limit_includes_reserve=settings.shutdown_limit_includes_reserve,
     )
 
 
@@ -69,12 +74,28 @@ def _periods(hours: Array, step_hours: float) -> Array:
 
 def warn_of_odd_units(units: Units, source: str) -> None:
     """Say which units have data that is legal, but probably not meant."""
-    lowest = units.p_min.min(axis=1) - 1e-9
+    available = ~units.fixed_at(0)
+    ever = available.any(axis=1)
+    lowest = units.p_min.min(axis=1, where=available, initial=np.inf) - 1e-9
+    highest = units.p_max.max(axis=1, where=available, initial=-np.inf) + 1e-9
+    # A pump's step between 0 and its least draw goes the other way, and so meets the ramp limits.
     oddities = {
         "can never start: startup_limit_mw is below PMIN": units.startup_limit < lowest,
         "can never stop: shutdown_limit_mw is below PMIN": units.shutdown_limit < lowest,
-        "has an initial_mw above PMAX": units.initial_p > units.p_max.max(axis=1) + 1e-9,
+        "can never start: the step from 0 down to PMAX is beyond ramp_down_mw_per_h": units.ramp_down < -highest,
+        "can never stop: the step from PMAX up to 0 is beyond ramp_up_mw_per_h": units.ramp_up < -highest,
+        "has an initial_mw above PMAX": (units.initial_periods > 0) & (units.initial_p > highest),
     }
     for oddity, chosen in oddities.items():
-        if chosen.any():
-            log.warning("%s: unit %s %s", source, listed(np.array(units.names)[chosen]), oddity)
+        if (chosen & ever).any():
+            log.warning("%s: unit %s %s", source, listed(np.array(units.names)[chosen & ever]), oddity)
+
+
+def warn_of_unused_ramps(grid: Grid, units: Units) -> None:
+    """Say which units have ramp rates in mpc.gen, and none where casuc looks for them."""
+    rates = grid.ppc["gen"][grid.live_gens, PLACES["RAMP_AGC"][1] : PLACES["RAMP_30"][1] + 1]
+    unlimited = units.thermal & np.isinf(units.ramp_up) & np.isinf(units.ramp_down)
+    chosen = unlimited & ((rates > 0) & np.isfinite(rates)).any(axis=1)
+    if chosen.any() and units.p_max.shape[1] > 1:
+        message = "%s: RAMP_AGC, RAMP_10 and RAMP_30 are ignored; give unit %s its ramps in units.csv"
+        log.warning(message, grid.source, listed(np.array(units.names)[chosen]))

@@ -111,3 +111,8 @@ def _assert_same(found, wanted, rtol=0.0, trail="value"):
 def assert_same():
     """Compare cases or results, field by field."""
     return _assert_same
+
+
+@pytest.fixture(scope="session")
+def pandas():
+    return pytest.importorskip("pandas")

@@ -166,8 +166,16 @@ def test_a_flood_of_faults_is_cut_short(folder):
     assert lines.endswith("and 30 more faults")
 
 
-def test_loading_prints_nothing_and_imports_nothing_heavy(folder):
-    folder.edit("units.csv", "initial_mw", "comment")  # causes a warning
-    code = "import casuc, sys; casuc.load_case(sys.argv[1]); print({'pandas', 'scipy.io', 'casadi'} & set(sys.modules))"
+def test_a_plain_script_shows_a_warning_once_and_imports_nothing_heavy(folder):
+    folder.edit("units.csv", "initial_mw", "comment")
+    heavy = "{'pandas', 'scipy.io', 'casadi', 'dateutil'} & set(sys.modules)"
+    code = f"import casuc, sys; casuc.load_case(sys.argv[1]); print({heavy})"
     run = subprocess.run([sys.executable, "-c", code, folder.path], capture_output=True, text=True, check=True)
-    assert (run.stdout, run.stderr) == ("set()\n", "")
+    assert run.stdout == "set()\n"
+    assert run.stderr == f"{folder.path / 'units.csv'}, line 1, column 11 (comment): unknown column, ignored\n"
+
+
+def test_the_command_line_shows_a_warning_once(folder):
+    folder.edit("units.csv", "initial_mw", "comment")
+    run = subprocess.run([sys.executable, "-m", "casuc", "info", folder.path], capture_output=True, text=True)
+    assert run.stderr.count("(comment): unknown column") == 1

@@ -2,7 +2,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from casuc.io import case_digest
+from casuc.io import case_digest, load_case
 
 
 def test_name_path_and_spelling_do_not_count(folder, six_bus):
@@ -11,6 +11,10 @@ def test_name_path_and_spelling_do_not_count(folder, six_bus):
 
 
 def changed(value):
+    if value is None:
+        return np.zeros((3, 24))
+    if isinstance(value, bool):
+        return not value
     if isinstance(value, dict):
         return {key: changed(item) for key, item in value.items()}
     if isinstance(value, tuple):
@@ -31,3 +35,8 @@ def test_every_other_field_counts(six_bus):
         for field in fields(part):
             cases.append(replace(six_bus, **{name: replace(part, **{field.name: changed(getattr(part, field.name))})}))
     assert len({case_digest(case) for case in cases}) == len(cases)
+
+
+def test_a_case_without_later_additions_keeps_the_digest_under_which_its_runs_are_stored(samples):
+    stored = "8954ea86f01b462b2f8645b75aed7c550057b0e6e17ecb040822de67cb6e3abd"
+    assert case_digest(load_case(samples / "case")) == stored

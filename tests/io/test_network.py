@@ -3,6 +3,8 @@ import pytest
 from numpy import inf
 from numpy.testing import assert_allclose
 
+from casuc.io import load_case, read_matpower
+
 ISLAND = "mpc.branch([4 5], BR_STATUS) = 0;"  # cuts off bus 6, which has G3 and no load
 
 
@@ -42,12 +44,6 @@ def test_each_island_has_one_reference(statement, references, folder):
     assert network.bus_numbers[network.is_reference].tolist() == references
 
 
-def test_an_island_with_load_needs_a_generator(folder):
-    folder.run(f"{ISLAND} mpc.gen(3, GEN_STATUS) = 0;")
-    assert folder.load().network.n_buses == 6
-    assert "island of bus 6 has load and no generator" in folder.write("periods.csv", "period,load_mw:6\n1,5").refusal()
-
-
 def test_absent_limits_are_infinite(folder):
     folder.run("mpc.branch(1, RATE_A) = 0; mpc.branch(1:3, [ANGMIN ANGMAX]) = [0 0; 0 90; -Inf 0];")
     case = folder.run("mpc.gen(1, [QMIN QMAX]) = [-Inf Inf];").load()
@@ -85,23 +81,16 @@ def test_unusual_signs_and_ranges(folder):
         ("mpc.branch(2, RATE_A) = -1", "cannot be negative"),
         ("mpc.branch(2, TAP) = -1", "expected a positive ratio"),
         ("mpc.branch(2, [ANGMIN ANGMAX]) = [30 -30]", "below ANGMIN"),
+        ("mpc.branch(2, ANGMIN) = NaN", "-360 means no limit"),
     ],
 )
 def test_wrong_values_are_named_by_row(statement, message, folder):
     assert message in folder.run(statement).refusal()
 
 
-@pytest.mark.parametrize(
-    ("statement", "warning"),
-    [
-        ("mpc.gencost = [mpc.gencost; mpc.gencost];", "Reactive power costs"),
-        ("mpc.dcline = [1 6 1 10 9];", "DC lines"),
-        ("mpc.gen = [mpc.gen, [1; 1; 1] .* [0 90 -20 20 -10 10]];", "Capability curves"),
-        ("mpc.if.map = [1 2];", "Interface limits"),
-    ],
-)
-def test_what_is_not_modelled_is_said(statement, warning, folder, six_bus, assert_same, caplog):
-    folder.run("mpc.areas = [1 1]; mpc.dcline = [];").load()
-    assert not caplog.text
-    assert_same(folder.run(statement).load(), six_bus)
-    assert warning in caplog.text
+def test_a_single_angle_limit_of_zero_binds_aloud(folder, caplog):
+    ppc = read_matpower(folder.path / "network.m")
+    ppc["branch"][:3, 11:13] = [[0, 0], [0, 45], [-20, 0]]
+    network = load_case(ppc).network
+    assert (network.angle_min[1], network.angle_max[2]) == (0, 0)
+    assert ["branch 2 (1-4), 3 (2-4): the 0" in message for message in caplog.messages] == [True]

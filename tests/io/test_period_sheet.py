@@ -30,11 +30,12 @@ def test_columns_of_what_is_out_of_service_are_ignored_aloud(folder, caplog):
         ("period,load_mw:9\n1,50", "the case has no bus '9'"),
         ("period,reserve_mw:east\n1,50", "the case has no region 'east'"),
         ("period,max_mw:G1,max_mw:g1\n1,150,160", "repeats an earlier column"),
-        ("period,max_mw:G1\n1,150\n2,50", "line 3, column 2 (max_mw:G1): found '50'; the minimum 100 MW lies above"),
+        ("period,min_mw:G1\n1,150\n2,250", "line 3, column 2 (min_mw:G1): found '250'; the minimum 250 MW lies above"),
         ("period,reserve_mw\n1,-1", "cannot be negative"),
         ("period,load_mw\n1,5\n3,5", "line 3, column 1 (period): found '3'; expected period 2"),
         ("load_mw\n5", "has no column 'period'"),
         ("period,load_mw\n", "has no periods"),
+        ("Time Stamp,load_mw\n", "has no periods"),
     ],
 )
 def test_periods_that_are_refused(rows, message, folder):

@@ -128,3 +128,18 @@ def test_what_is_no_result(text, message, tmp_path):
     (tmp_path / "r.json").write_text(text)
     with pytest.raises(InputError, match=message):
         load_result(tmp_path / "r.json")
+
+
+def test_a_bound_above_the_cost_gives_no_gap():
+    assert [Result("feasible", 200.0, lower_bound=bound).gap for bound in (150.0, 200.0, 200.5)] == [0.25, 0, None]
+
+
+def test_unknown_keys_are_named(samples, tmp_path, caplog):
+    load_result(samples / "result.json").save(tmp_path / "r.json")
+    load_result(tmp_path / "r.json")
+    assert not caplog.text
+    content = json.loads((tmp_path / "r.json").read_text()) | {"storage": {}}
+    content["buses"]["10"]["shed_mw"] = [0, 0, 5, 0]
+    (tmp_path / "r.json").write_text(json.dumps(content))
+    load_result(tmp_path / "r.json")
+    assert "unknown keys, ignored: 'storage', 'buses.*.shed_mw'" in caplog.text

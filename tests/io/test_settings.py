@@ -1,7 +1,7 @@
 import pytest
 
 from casuc import InputError
-from casuc.io import read_toml
+from casuc.io import load_case, read_toml, save_case
 
 
 @pytest.mark.parametrize(
@@ -12,6 +12,7 @@ from casuc.io import read_toml
         ("step_minutes = true", "expected a positive number"),
         ("line_limit = 'thermal'", "use one of: power, current"),
         ("linelimit = 'power'", "did you mean 'line_limit'?"),
+        ("shutdown_limit_includes_reserve = 2", "expected true or false"),
         ("name = 3", "expected text"),
         ("format_version = 2", "upgrade casuc"),
         ("[case]\nstep_minutes = 15", "remove this heading"),
@@ -33,3 +34,15 @@ def test_read_toml(tmp_path):
     assert read_toml(tmp_path / "a.toml") == {"a": "ü", "grid": {"b": [1, 2.5]}}
     with pytest.raises(InputError, match=r"b\.toml: cannot read it: no such file"):
         read_toml(tmp_path / "b.toml")
+
+
+def test_the_rule_for_reserve_before_a_stop_is_read_and_saved(folder, tmp_path):
+    assert folder.load().units.shutdown_limit_includes_reserve is False
+    save_case(folder.write("case.toml", "shutdown_limit_includes_reserve = true").load(), tmp_path / "new")
+    assert load_case(tmp_path / "new").units.shutdown_limit_includes_reserve is True
+    assert not load_case(tmp_path / "new", shutdown_limit_includes_reserve=False).units.shutdown_limit_includes_reserve
+
+
+def test_a_key_in_two_spellings(folder, caplog):
+    assert folder.write("case.toml", "step_minutes = 15\nStep-Minutes = 30").load().step_hours == 0.5
+    assert "replaces the earlier key 'step_minutes'" in caplog.text

@@ -62,8 +62,39 @@ def test_units_that_are_refused(rows, message, folder):
         ("gen,shutdown_limit_mw\n1,100\n2,9", "unit G2 can never stop"),
         ("gen,initial_mw\n3,200", "unit G3 has an initial_mw above PMAX"),
         ("gen,kind,min_up_h\n3,renewable,4", "ignored for G3"),
+        ("gen,kind,startup_tiers\n3,renewable,4:50", "ignored for G3"),
+        ("gen,max_mw\n1,150", "(max_mw): unknown column"),
     ],
 )
 def test_odd_units_are_warned_of(rows, warning, folder, caplog):
     folder.write("units.csv", rows).load()
     assert [warning in message for message in caplog.messages] == [True]
+
+
+PUMP = "mpc.gen(3, [PMIN PMAX]) = [-45 -15];"
+
+
+@pytest.mark.parametrize(
+    ("rows", "warnings"),
+    [
+        ("gen,ramp_up_mw_per_h,ramp_down_mw_per_h\n3,14,15", ["G3 can never stop"]),
+        ("gen,ramp_up_mw_per_h,ramp_down_mw_per_h\n3,15,14", ["G3 can never start"]),
+        ("gen,initial_h\n3,-2", []),
+        ("gen,initial_mw\n3,0", []),
+        ("gen,initial_mw\n3,-5", ["G3 has an initial_mw above PMAX"]),
+    ],
+)
+def test_warnings_about_a_pump(rows, warnings, folder, caplog):
+    folder.run(PUMP).write("units.csv", rows).load()
+    assert [message.split(": ")[1] for message in caplog.messages] == [f"unit {warning}" for warning in warnings]
+
+
+def test_a_unit_with_an_output_has_been_on_for_long(folder):
+    units = folder.run(PUMP).write("units.csv", "gen,initial_mw,min_up_h\n1,120,9\n2,0,9\n3,-20,9").load().units
+    assert units.initial_periods.tolist() == pytest.approx([float("inf"), float("nan"), float("inf")], nan_ok=True)
+    assert not units.commitment_bounds()[0].any()
+
+
+def test_the_row_of_a_unit_out_of_service_is_named(folder, caplog):
+    folder.run("mpc.gen(2, GEN_STATUS) = 0;").load()
+    assert "the row of gen 2 is ignored: out of service" in caplog.text
