@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from io import BytesIO
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.ticker import MaxNLocator
 
+from casuc.check import warn_if_of_another_case
 from casuc.check.alignment import aligned
 from casuc.io import Result, write_atomically
 from casuc.system import Array, Case, InputError, Schedule
@@ -43,7 +46,16 @@ def panel(ax: Axes | None, height: float = 3.6, width: float = WIDTH) -> Axes:
 def final_schedule(case: Case, result: Result) -> Schedule:
     if result.schedule is None:
         raise InputError(f"the result has no schedule to plot; its status is {result.status}")
+    warn_if_of_another_case(case, result.schedule, result)
     return aligned(case, result.schedule)
+
+
+def relaxed_schedule(case: Case, result: Result) -> Schedule:
+    if result.relaxed is None:
+        raise InputError("the result has no relaxed schedule to plot; the method relax-round keeps one")
+    if result.schedule is None:  # or else the final schedule brings the warning
+        warn_if_of_another_case(case, result.relaxed, result)
+    return aligned(case, result.relaxed)
 
 
 def literal(name: object, longest: int = _LONGEST_NAME) -> str:
@@ -79,11 +91,18 @@ def rows_height(n_rows: int) -> float:
 
 def legend_beside(ax: Axes, handles: Sequence[Any], offset: float = 1.01, columns: int = 1) -> None:
     """A legend outside the plot, where it covers no data."""
-    ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(offset, 1), frameon=False, fontsize=9, ncols=columns)
+    _legend(ax, handles, loc="upper left", bbox_to_anchor=(offset, 1), ncols=columns)
 
 
 def legend_above(ax: Axes, handles: Sequence[Any]) -> None:
-    ax.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=9, ncols=len(handles))
+    _legend(ax, handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=len(handles))
+
+
+def _legend(ax: Axes, handles: Sequence[Any], **placing: Any) -> None:
+    """The labels go in afterwards, since matplotlib before 3.10 drops an entry whose label begins with "_"."""
+    legend = ax.legend(handles, ["-"] * len(handles), frameon=False, fontsize=9, **placing)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(handle.get_label())
 
 
 def say_instead(ax: Axes, sentence: str) -> Axes:
@@ -93,16 +112,25 @@ def say_instead(ax: Axes, sentence: str) -> Axes:
     return ax
 
 
-def png(axes: Any) -> bytes:
-    """The figure that holds the axes as a PNG image. The figure is closed."""
-    figure, image = np.ravel(axes)[0].figure.figure, BytesIO()  # the second step leaves a subfigure
+def image(axes: Any, file_format: str) -> bytes:
+    """The figure that holds the axes, as the bytes of a file. The figure is closed."""
+    figure, content = np.ravel(axes)[0].figure.figure, BytesIO()  # the second step leaves a subfigure
     try:
-        figure.savefig(image, format="png", dpi=150, facecolor="white")
+        figure.savefig(content, format=file_format, dpi=150, facecolor="white")
     finally:
         plt.close(figure)
-    return image.getvalue()
+    return content.getvalue()
 
 
 def save_figure(axes: Any, path: str | PathLike[str]) -> None:
-    """Write the figure that holds the axes, one or an array of them, as a PNG file, and close it."""
-    write_atomically(path, png(axes))
+    """Write the figure that holds the axes, one or an array of them, and close it.
+
+    The suffix names the format, such as .png, .pdf or .svg. With no suffix it is PNG.
+    """
+    file_format = Path(path).suffix.lower().removeprefix(".") or "png"
+    known = sorted(FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"})  # that one needs LaTeX
+    if file_format not in known:
+        raise InputError(
+            f"{path}: cannot write a figure as {file_format!r}; end the name in one of: {', '.join(known)}"
+        )
+    write_atomically(path, image(axes, file_format))

@@ -8,12 +8,11 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
-from casuc.check.alignment import aligned
 from casuc.io import Result
 from casuc.methods.rescale import re_power, re_ruc
 from casuc.plots import canvas
 from casuc.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, SKY
-from casuc.system import Array, Case, Indices, InputError
+from casuc.system import Array, Case, Indices
 
 _MOST_UNIT_PANELS = 6
 _MOST_ROWS = 60
@@ -56,9 +55,7 @@ def relaxed_vs_rescaled(case: Case, result: Result, axes: Any = None) -> Array:
 
     Up to six units get one axes each. More share four axes, as heat maps of the units that are fractional.
     """
-    if result.relaxed is None:
-        raise InputError("the result has no relaxed schedule to plot; the method relax-round keeps one")
-    relaxed, thermal = aligned(case, result.relaxed), np.flatnonzero(case.units.thermal)
+    relaxed, thermal = canvas.relaxed_schedule(case, result), np.flatnonzero(case.units.thermal)
     series = {"Relaxed": relaxed.on, "Re-RUC": re_ruc(relaxed, case), "Re-Power": re_power(relaxed, case)}
     series["Final"] = canvas.final_schedule(case, result).on if result.schedule else np.full(relaxed.on.shape, np.nan)
     series = {name: np.clip(values, 0, 1) for name, values in series.items()}

@@ -1,6 +1,7 @@
 """Places for the buses in a drawing, since network files carry none."""
 
 import numpy as np
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import shortest_path
 
 from casuc.system import Array, Network
@@ -18,6 +19,7 @@ def bus_positions(network: Network) -> Array:
         return np.arange(n_buses, dtype=complex)
     links = network.at_buses(network.from_bus) @ network.at_buses(network.to_bus).T
     pivots = np.linspace(0, n_buses - 1, n_buses if n_buses <= MOST_REFINED else _PIVOTS).astype(int)
+    links = csr_matrix(links.tocoo())  # narrows the indices, since SciPy before 1.15 refuses 64 bits here
     hops = shortest_path(links, directed=False, unweighted=True, indices=pivots)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 2  # islands lie just apart
     points = _principal_plane(hops)

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from casuc.check.alignment import aligned
 from casuc.io import Result
 from casuc.plots import canvas
 from casuc.plots.canvas import INK, PALETTE
@@ -29,7 +28,7 @@ def generation(case: Case, result: Result, axes: Any = None) -> Array:
 
     The seven largest producers are named, and the other units are grouped by kind.
     """
-    schedules = {"Relaxed": aligned(case, result.relaxed)} if result.relaxed else {}
+    schedules = {"Relaxed": canvas.relaxed_schedule(case, result)} if result.relaxed else {}
     if result.schedule or not schedules:
         schedules["Final"] = canvas.final_schedule(case, result)
     bands = _bands(case, list(schedules.values())[-1])

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from casuc.check import check_schedule, prove_infeasible
+from casuc.check import check_schedule, prove_infeasible, warn_if_of_another_case
 from casuc.check.wording import period_spans
 from casuc.io import Result, write_atomically
 from casuc.plots import canvas
@@ -31,6 +31,8 @@ class _Figure(NamedTuple):
 
 def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
     """Write an HTML page that needs no other file and no network. Its verdict and cost are checked afresh."""
+    if schedule := result.schedule or result.relaxed:
+        warn_if_of_another_case(case, schedule, result)  # once: the figures get the verdict of this case
     proofs = prove_infeasible(case)
     checked = _rechecked(case, result, proofs)
     pages = Environment(
@@ -97,7 +99,7 @@ def _figures(case: Case, result: Result) -> Iterator[_Figure]:
     if result.feasible:  # the duals of a failed dispatch are penalties, not prices
         drawings.append((prices, "Prices", "The cost of one more MWh at a bus, with the commitment held fixed."))
     for draw, title, caption in drawings:
-        yield _Figure(draw.__name__, title, caption, b64encode(canvas.png(draw(case, result))).decode())
+        yield _Figure(draw.__name__, title, caption, b64encode(canvas.image(draw(case, result), "png")).decode())
 
 
 def _unit_rows(case: Case, schedule: Schedule) -> Iterator[dict[str, Any]]:

@@ -56,3 +56,26 @@ def test_long_names_leave_room_for_the_plot_and_stay_distinct(six_bus, made_up):
     ax.figure.draw_without_rendering()
     assert ax.get_position().width > 0.6
     assert len(np.unique([label.get_text() for label in ax.get_yticklabels()])) == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.pdf", b"%PDF"), ("a.SVG", b"<?xml"), ("a.jpg", b"\xff\xd8"), ("a", b"\x89PNG")]
+)
+def test_the_suffix_names_the_format(one_bus, tmp_path, name, start):
+    plots.save_figure(plots.commitment(*one_bus), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_suffix_that_names_no_format_is_refused(one_bus, tmp_path):
+    with pytest.raises(InputError, match=r"as 'docx'.*pdf"):
+        plots.save_figure(plots.commitment(*one_bus), tmp_path / "a.docx")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("draw", OF_A_SCHEDULE)
+def test_a_result_of_another_case_of_the_same_shape_is_warned_of_once(one_bus, draw, caplog):
+    case, result = one_bus
+    draw(case, result)
+    assert not caplog.text
+    draw(case.scaled(0.8), result)
+    assert ["another case" in message for message in caplog.messages] == [True]

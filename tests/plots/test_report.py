@@ -85,3 +85,14 @@ def test_a_browser_shows_the_page_without_errors_or_requests(six_bus, made_up, t
         assert tab.evaluate("document.documentElement.scrollWidth") <= 400
     assert errors == []
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+
+
+def test_a_result_of_another_case_is_warned_of_once(one_bus, page, caplog):
+    case, result = one_bus
+    page(case.scaled(0.8), result)
+    assert ["another case" in message for message in caplog.messages] == [True]
+
+
+def test_a_bound_above_the_cost_shows_no_gap(one_bus, page):
+    case, result = one_bus
+    assert "no valid lower bound" in page(case, replace(result, lower_bound=1200.0))
