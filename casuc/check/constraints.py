@@ -38,9 +38,9 @@ def _numbers(x: Schedule) -> Iterator[Excess]:
 def _commitment(case: Case, x: Schedule, switching: Switching) -> Iterator[Excess]:
     units, hours = case.units, case.step_hours
     yield Excess("binary", "unit", np.minimum(abs(x.on), abs(1 - x.on)), "{} away from being on or off")
-    must_run = units.always_on[:, None] | units.fixed_at(1)
-    yield Excess("must_run", "unit", (1 - x.on) * must_run, "must run, but is not on")
-    yield Excess("must_run", "unit", x.on * units.fixed_at(0), "must be off, but is on")
+    yield Excess("must_run", "unit", (1 - x.on) * units.always_on[:, None], "must run, but is not on")
+    yield Excess("fixed_state", "unit", (1 - x.on) * units.fixed_at(1), "must be on, but is off")
+    yield Excess("fixed_state", "unit", x.on * units.fixed_at(0), "must be off, but is on")
 
     on = switching.on > 0.5
     switched = (on != (switching.on_before > 0.5)) & units.thermal[:, None]

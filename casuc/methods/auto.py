@@ -32,7 +32,7 @@ _PATIENCE = 4  # sweeps of moves in a row that gain nothing
 _TRIES = 2  # per flip, alone or paired: the estimates cannot see all that speaks against one
 _WORTHWHILE = 2e-5  # share of the cost
 _MID_SIZED = 100  # buses; a smaller network is solved so fast that the search may take more trouble
-_EXHAUSTIBLE = 100  # open on/off decisions, up to which the search goes on until the master has nothing cheaper
+_EXHAUSTIBLE = 150  # open on/off decisions, up to which the search goes on until the master has nothing cheaper
 _EXACT = 2e-5  # share of the cost that counts as nothing cheaper
 _EXACT_ROUNDS = 40
 

@@ -13,8 +13,8 @@ from casuc.io import load_case
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SHARED = Path(__file__).parents[3] / "shared"
 FAMILIES = {
-    "finite", "binary", "must_run", "min_up", "min_down", "ramp_up", "ramp_down", "p_limits", "q_limits", "reserve",
-    "p_balance", "q_balance", "line_limit", "angle", "voltage",
+    "finite", "binary", "must_run", "fixed_state", "min_up", "min_down", "ramp_up", "ramp_down", "p_limits", "q_limits",
+    "reserve", "p_balance", "q_balance", "line_limit", "angle", "voltage",
 }  # fmt: skip
 ON = {"initial_periods": 9, "initial_p": 1.0}
 
