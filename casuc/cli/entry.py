@@ -24,6 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(usage.code or 0)
     except KeyboardInterrupt:
         return stop.exit_code
+    finally:
+        if argv is None:  # this is the process's own command line
+            stop.ignore_repeats()
 
 
 def _run(arguments: Namespace) -> int:

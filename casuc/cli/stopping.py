@@ -45,6 +45,12 @@ class _Stop:
         """Ignore these signals for a few seconds."""
         self._deaf_until = time.monotonic() + _GRACE_SECONDS
 
+    def ignore_repeats(self) -> None:
+        """For a process that is about to exit, whose exit code a second signal would replace."""
+        if self._received:
+            for number in _SIGNALS:
+                signal.signal(number, signal.SIG_IGN)
+
     def _handle(self, number: int, _: object) -> None:
         if time.monotonic() >= self._deaf_until:
             self._received = number

@@ -1,6 +1,7 @@
 """`solve` and `dispatch`: what every method has in common."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -44,7 +45,7 @@ def solve(case: Case | str | PathLike[str], method: str | None = None, **options
 
 @watched
 def dispatch(case: Case | str | PathLike[str], commitment: Any = None, **options: Any) -> Result:
-    """The cheapest AC dispatch of a commitment: a unit x period array, a result, or a file.
+    """The cheapest AC dispatch of a commitment: a unit x period array, a labelled table, a result, or a file.
 
     By default each unit is on, except in its outages.
     """
@@ -57,6 +58,8 @@ def dispatch(case: Case | str | PathLike[str], commitment: Any = None, **options
         if not commitment.schedule or commitment.schedule.unit_names != run.case.units.names:
             raise InputError("the result holds no schedule for the units of this case")
         commitment = commitment.schedule.on
+    else:
+        commitment = io.align_commitment(commitment, run.case)
     on = as_commitment(run, commitment, "the commitment")
     return _carry_out(run, lambda run: dispatch_commitment(run, on))
 
@@ -74,12 +77,10 @@ def _carry_out(run: Run, method: Callable[[Run], Any]) -> Result:
     except KeyboardInterrupt:
         run.interrupted = True
     if take_ctrl_c() or run.interrupted:
-        run.mark_interrupted()
+        run.interrupted = True
+        run.messages.append(f"Interrupted after {run.seconds:.1f} s.")
     result = run.result(proofs)
-    if take_ctrl_c() and not run.interrupted:
-        run.mark_interrupted()
-        result = run.result(proofs)
-    return result
+    return replace(result, interrupted=True) if take_ctrl_c() else result
 
 
 @watched

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from typing import Any
 
 from casuc.algebra.solvers.signals import end_with_parent
@@ -24,8 +25,7 @@ def borrowed_pool(threads: int | None, most: int) -> Iterator[Executor]:
     try:
         pool = idle.pop()
     except IndexError:
-        setup = {"initializer": _set_up, "initargs": (os.getpid(),), "env": {"OPENBLAS_NUM_THREADS": "1"}}
-        pool = loky.ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, **setup)
+        pool = _new_pool(count)
     try:
         yield pool
     except BaseException:
@@ -34,6 +34,29 @@ def borrowed_pool(threads: int | None, most: int) -> Iterator[Executor]:
     idle.append(pool)
 
 
+@contextmanager
+def deaf_to_the_terminal() -> Iterator[None]:
+    """Processes that start meanwhile never get Ctrl-C or a hang-up, on which only their parent may act."""
+    if os.name != "posix":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _new_pool(count: int) -> Any:
+    import loky
+
+    setup = {"initializer": _set_up, "initargs": (os.getpid(),), "env": {"OPENBLAS_NUM_THREADS": "1"}}
+    with deaf_to_the_terminal():
+        if os.name == "posix":  # starting this helper unblocks Ctrl-C, so it must not be left to the first worker
+            resource_tracker.ensure_running()
+        return loky.ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, **setup)
+
+
 def _set_up(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the workers too; only their parent may act on it
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # where signals cannot be blocked
     end_with_parent(parent)

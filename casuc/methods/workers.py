@@ -6,7 +6,7 @@ from concurrent.futures import BrokenExecutor, Future, wait
 from typing import Any
 
 from casuc.algebra.solvers.signals import held, watched
-from casuc.methods.pools import borrowed_pool
+from casuc.methods.pools import borrowed_pool, deaf_to_the_terminal
 from casuc.methods.run import Run
 
 _WORTH_A_PROCESS = 1500  # buses x periods, below which starting workers takes longer than the work
@@ -55,7 +55,8 @@ def _call_in_one_pool(
 ) -> None:
     with borrowed_pool(run.options.threads, run.case.n_periods) as pool:
         missing = [index for index in range(len(calls)) if index not in results]
-        futures = {index: pool.submit(function, *calls[index]) for index in missing}
+        with deaf_to_the_terminal():  # workers start with the first call
+            futures = {index: pool.submit(function, *calls[index]) for index in missing}
         for index, future in futures.items():
             results[index] = _result(run, future)
 

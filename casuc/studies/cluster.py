@@ -76,7 +76,7 @@ def _start_cluster(stack: ExitStack, n_workers: int) -> str:
     Dask sets their environment in this process, at the start and whenever it replaces a worker, and leaves it so.
     """
     with _starting:
-        names = [*dask.config.get("distributed.nanny.pre-spawn-environ"), "PYTHONHASHSEED"]
+        names = [*dask.config.get("distributed.nanny.pre-spawn-environ"), "PYTHONHASHSEED", "__DASK_PARENT_PID"]
         before = {name: os.environ.get(name) for name in names}
         stack.callback(_set_environment, before)
         try:

@@ -49,7 +49,8 @@ def settle_reserve(window: Case, kept: Schedule, last: Case) -> tuple[Case, Sche
     has_outage = units.fixed_at(0)[:, 0]
     fixed_on = np.full(units.p_max.shape, np.nan) if units.fixed_on is None else units.fixed_on.copy()
     # Those that must stop come first, and then those most likely to.
-    for unit in sorted(np.flatnonzero(is_in_the_way), key=lambda u: (~has_outage[u], -_mean_cost(units, u, output[u]))):
+    in_the_way = np.flatnonzero(is_in_the_way).tolist()
+    for unit in sorted(in_the_way, key=lambda unit: (~has_outage[unit], -_mean_cost(units, unit, output[unit]))):
         spare = last.reserve_members @ reserve - last.reserve_required[:, 0]
         if (spare[last.reserve_members[:, unit] > 0] >= excess[unit] - TOLERANCE / 2).all():
             reserve[unit] -= excess[unit]

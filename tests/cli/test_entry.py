@@ -1,5 +1,6 @@
 import json
 import os
+import resource
 import signal
 from pathlib import Path
 
@@ -93,3 +94,13 @@ def test_ctrl_c_in_a_solve_saves_the_result(spawn):
     assert (process.returncode, saved["interrupted"], saved["status"]) == (1, True, "not_found")
     assert "Interrupted" in out
     assert "Traceback" not in err
+
+
+@pytest.mark.parametrize(("method", "room"), [("auto", 0), ("relax-round", 700)])
+def test_a_full_disk_still_gives_a_result(spawn, case_folder, method, room):
+    def fill_the_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    process = spawn("solve", case_folder([175, 170]), "--method", method, python=["-B"], preexec_fn=fill_the_disk)
+    out, err = process.communicate()
+    assert (process.returncode, ": feasible" in out) == (0, True), err

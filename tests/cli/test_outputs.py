@@ -1,9 +1,11 @@
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
 
 from casuc.cli.outputs import TABLES
+from casuc.cli.progress import ProgressLine
 
 
 def contents():
@@ -51,3 +53,20 @@ def test_missing_folders_are_made_and_old_results_replaced(casuc, case_folder):
         assert casuc("dispatch", folder, "--out", "a/b/r.json", "--tables", "c/d").code == 0
     assert Path("a/b/r.json").is_file()
     assert {path.stem for path in Path("c/d").iterdir()} == set(TABLES)
+
+
+@pytest.mark.parametrize("command", ["solve", "dispatch", "solve --window 12"])
+def test_ctrl_c_before_the_first_schedule_keeps_a_good_result(casuc, result_file, monkeypatch, command):
+    monkeypatch.setattr(ProgressLine, "solving", lambda *_: signal.raise_signal(signal.SIGINT))
+    file, before = result_file(), contents()
+    code, _, err = casuc(*command.split(), "six_bus", "--out", file)
+    assert (code, contents()) == (1, before)
+    assert "keeps the feasible schedule" in err
+
+
+def test_a_time_limit_keeps_a_good_result_only_of_the_same_case(casuc, result_file, case_folder):
+    file, before = result_file(), contents()
+    assert casuc("solve", "six_bus", "--time-limit", 1e-6, "--out", file).code == 1
+    assert contents() == before
+    assert casuc("solve", case_folder([170] * 24), "--time-limit", 1e-6, "--out", file).code == 1
+    assert "not_found" in Path(file).read_text()

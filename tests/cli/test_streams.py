@@ -30,3 +30,20 @@ def test_an_ascii_terminal_gets_an_ascii_chart_and_names_stay_text(spawn, case_f
     process = spawn("dispatch", folder, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert process.communicate()[0].splitlines()[-3:] == ["S?d 1   ##  1-2", "[red]   ##  1-2", "<b>     ##  1-2"]
     assert process.returncode == 0
+
+
+def test_a_solve_outlives_its_terminal(spawn, case_folder):
+    terminal, line = os.openpty()
+    os.close(terminal)
+    process = spawn("solve", case_folder([175, 170]), "--out", "r.json", stdout=line, stderr=line)
+    os.close(line)
+    assert process.wait() == 0
+    assert json.loads(Path("r.json").read_text())["status"] == "feasible"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_log_does_not_cost_the_result_file(spawn, case_folder):
+    with open("/dev/full", "w") as full:
+        process = spawn("solve", case_folder([175, 170]), "--out", "r.json", stdout=full, stderr=full)
+    assert process.wait() == 2
+    assert json.loads(Path("r.json").read_text())["status"] == "feasible"

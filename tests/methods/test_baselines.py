@@ -1,6 +1,13 @@
+import pickle
+import signal
+import threading
+
+import numpy as np
 import pytest
 
 import casuc
+from casuc.methods import baselines
+from casuc.methods.run import OutOfTime
 
 
 @pytest.mark.parametrize("method", ["copper-plate", "dc"])
@@ -21,3 +28,30 @@ def test_only_dc_sees_a_line_limit(make_case):
 def test_bonmin_finds_the_optimum_of_all_commitments(tiny):
     case, optimum = tiny
     assert casuc.solve(case, "bonmin").cost == pytest.approx(optimum, rel=1e-6)
+
+
+def test_ctrl_c_dispatches_bonmins_best_commitment(tiny, monkeypatch):
+    load = pickle.load
+
+    def press_ctrl_c_after_a_point(reports):
+        if points:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            reports.read()  # and hear no more of the search
+        points.append(load(reports))
+        return points[-1]
+
+    points = []
+    monkeypatch.setattr(pickle, "load", press_ctrl_c_after_a_point)
+    result = casuc.solve(tiny[0], "bonmin", bound=True)
+    assert points[0].status is None
+    assert (result.status, result.interrupted, result.lower_bound) == ("feasible", True, None)
+    assert np.isfinite(result.schedule.price_per_mwh).all()
+
+
+def test_bonmins_own_point_serves_when_no_time_is_left_to_dispatch(tiny, monkeypatch):
+    def too_late(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(baselines, "dispatch_commitment", too_late)
+    result = casuc.solve(tiny[0], "bonmin", time_limit=100)
+    assert (result.status, result.cost) == ("feasible", pytest.approx(tiny[1], rel=1e-6))

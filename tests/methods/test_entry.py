@@ -1,9 +1,16 @@
 """Every method on a case that uses the whole format at once, with its optimum by hand."""
 
+import signal
+import sys
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import casuc
+from casuc.methods import run
 
 
 @pytest.fixture(scope="module")
@@ -79,3 +86,60 @@ def test_one_bus_and_no_branch(method):
 def test_load_above_capacity_is_proven_infeasible(six_bus):
     result = casuc.solve(six_bus.scaled(3))
     assert (result.status, result.stages) == ("infeasible", ())
+
+
+@pytest.fixture(scope="module")
+def pair(make_case):
+    return make_case([(10, 100, 0, 10, 0, 0), (10, 100, 0, 30, 0, 0)], {"load_mw": [50, 70]})
+
+
+def test_the_default_commitment_leaves_out_outages(pair):
+    case = replace(pair, units=replace(pair.units, fixed_on=np.array([[np.nan, 0], [np.nan, np.nan]])))
+    assert casuc.dispatch(case).cost == pytest.approx(400 + 300 + 2100)
+
+
+def test_the_labels_of_a_commitment_count(pair):
+    on = pd.DataFrame([[0, 1], [1, 0]], index=["G2", "G1"], columns=[1, 2])
+    assert casuc.dispatch(pair, on).cost == pytest.approx(500 + 2100)
+
+
+@pytest.mark.parametrize("error", [SystemExit(3), TimeoutError("mine"), ValueError("mine")])
+@pytest.mark.parametrize("call", [casuc.solve, casuc.dispatch, lambda case, **o: casuc.solve_rolling(case, 1, **o)])
+def test_a_handlers_exception_comes_out_even_if_a_library_drops_it(pair, call, error):
+    def handler(*_):
+        raise error
+
+    def drop(progress):
+        stages.append(progress.stage)
+        with suppress(BaseException):
+            signal.raise_signal(signal.SIGUSR1)
+
+    stages, before = [], signal.signal(signal.SIGUSR1, handler)
+    try:
+        with pytest.raises(type(error)) as raised:
+            call(pair, progress=drop)
+    finally:
+        after = signal.signal(signal.SIGUSR1, before)
+    assert (raised.value, after, len(stages)) == (error, handler, 1)
+
+
+@pytest.mark.parametrize("nth_call", [1, 3, 10, 30, 100, 300, 1000])
+def test_ctrl_c_inside_casadi_ends_the_solve(six_bus, nth_call):
+    def press_ctrl_c(frame, event, _):
+        nonlocal nth_call
+        if event == "call" and frame.f_globals["__name__"].startswith("casadi") and not (nth_call := nth_call - 1):
+            signal.raise_signal(signal.SIGINT)
+
+    sys.setprofile(press_ctrl_c)
+    try:
+        result = casuc.solve(six_bus)
+    finally:
+        sys.setprofile(None)
+    assert (result.interrupted, result.schedule) == (True, None)
+
+
+def test_ctrl_c_after_the_search_does_not_cost_its_result(pair, monkeypatch):
+    monkeypatch.setattr(run, "explain", lambda *_: signal.raise_signal(signal.SIGINT) or [])
+    with suppress(KeyboardInterrupt):
+        result = casuc.solve(pair)
+    assert (result.cost, result.interrupted) == (pytest.approx(1200), True)

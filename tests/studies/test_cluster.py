@@ -121,3 +121,12 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(scale_study, tmp_path):
         closed.bind(("127.0.0.1", 0))  # ours, and not listening
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
             sweep(scale_study[0], tmp_path / "out", scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def test_workers_run_bonmin_and_leave_the_environment_as_it_was(study, tmp_path, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "5")
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+    before = dict(os.environ)
+    table = sweep(study('case = "tiny"\n[options]\nmethod = "bonmin"'), tmp_path / "out", workers=1)
+    assert table["cost"] == pytest.approx([3100])
+    assert os.environ == before

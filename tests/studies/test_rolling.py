@@ -149,3 +149,35 @@ def test_a_finished_window_is_let_go(two_units, monkeypatch):
 def test_wrong_options_are_refused(two_units, arguments, cause):
     with pytest.raises(InputError, match=cause):
         solve_rolling(two_units(LOAD), **arguments)
+
+
+@pytest.mark.parametrize(("reserve_mw", "on"), [(0, [1, 0]), (40, [1, 1])])
+def test_a_shutdown_limit_on_output_plus_reserve_holds_at_a_seam(two_units, reserve_mw, on):
+    case = two_units([115, 50], {"shutdown_limit_mw": 25})
+    units = replace(case.units, shutdown_limit_includes_reserve=True)
+    case = replace(case, units=units, reserve=dict.fromkeys(case.reserve, np.array([reserve_mw / 100, 0])))
+    result = solve_rolling(case, 1)
+    assert (result.status, peak_on(result)) == ("feasible", on)
+
+
+def test_an_outage_holds_in_its_window(two_units):
+    case = two_units([50] * 4)
+    fixed_on = np.array([[np.nan, np.nan, 0, np.nan], [np.nan] * 4])
+    result = solve_rolling(replace(case, units=replace(case.units, fixed_on=fixed_on)), 2)
+    assert (result.status, peak_on(result)) == ("feasible", [0, 0, 1, 0])
+
+
+def test_ctrl_c_in_the_last_window_keeps_its_best_schedule(two_units, tmp_path):
+    def interrupt(step):
+        if step.stage.startswith("window 2") and step.best_cost:
+            raise KeyboardInterrupt
+
+    result = solve_rolling(two_units(LOAD), 3, checkpoint=tmp_path, progress=interrupt)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_a_checkpoint_that_cannot_be_written_does_not_end_the_run(two_units, tmp_path, caplog):
+    (tmp_path / "file").touch()
+    assert solve_rolling(two_units(LOAD), 3, checkpoint=tmp_path / "file/windows").feasible
+    assert "not kept" in caplog.text

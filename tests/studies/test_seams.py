@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from casuc import Schedule
-from casuc.studies.seams import continued, renumbered
+from casuc.studies.seams import continued, renumbered, settle_reserve
 
 
 def peak_after(case, peak_mw):
@@ -48,3 +50,17 @@ def test_a_unit_on_its_way_down_may_still_stop_in_time(two_units, last_mw, carri
 )
 def test_messages_count_periods_from_the_start_of_the_horizon(message, shifted):
     assert renumbered(message, 24) == shifted
+
+
+@pytest.mark.parametrize(
+    ("required_mw", "reserve_mw", "is_held"), [(50, 5, False), (55, 5, False), (56, 80, True), (130, 80, True)]
+)
+def test_reserve_before_a_stop_is_given_up_or_holds_the_unit_on(two_units, required_mw, reserve_mw, is_held):
+    case = two_units([70] * 2, {"shutdown_limit_mw": 25})
+    units = replace(case.units, shutdown_limit_includes_reserve=True)
+    case = replace(case, units=units, reserve=dict.fromkeys(case.reserve, np.array([required_mw / 100, 0])))
+    p = np.array([[0.5], [0.2]])
+    kept = Schedule(units.names, case.network.bus_numbers, 100, np.ones((2, 1)), p, p, 1 - p, p, p, p)
+    window, settled = settle_reserve(continued(case.window(1, 2), units, kept), kept, case.window(0, 1))
+    assert settled.reserve_mw[:, 0] == pytest.approx([50, reserve_mw])
+    assert window.units.fixed_at(1)[:, 0].tolist() == [False, is_held]

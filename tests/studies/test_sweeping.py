@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 
 import casuc
 from casuc import InputError
-from casuc.studies import sweep, task
+from casuc.studies import compare, reproduce, sweep, task
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -127,3 +128,30 @@ def test_a_format_1_folder_opens_whole(tmp_path, solves):
     for row in table.rows[:2]:
         verdict = casuc.check_schedule(case, casuc.load_result(sample / "out" / row["result"], case).schedule)
         assert verdict.feasible and verdict.cost == pytest.approx(row["cost"])
+
+
+def test_one_study_at_a_time_has_a_folder(study, tmp_path):
+    path, out = study('case = "tiny"\n[grid]\nseed = [1, 2]'), tmp_path / "out"
+
+    def intrude(*_):
+        for other, subject in ((sweep, path), (compare, "six_bus"), (reproduce, "six_bus")):
+            with pytest.raises(InputError, match="another study is running"):
+                other(subject, out, workers=0)
+
+    assert len(sweep(path, out, workers=0, progress=intrude)) == 2
+    assert sorted(file.name for file in out.iterdir()) == ["runs", "study.json", "summary.csv"]
+    assert len(sweep(path, out, workers=0)) == 2
+
+
+def test_a_handlers_exception_is_no_failed_run(study, tmp_path, monkeypatch, caplog):
+    def alarm(*_):
+        raise TimeoutError
+
+    monkeypatch.setattr(task, "solve", lambda *_, **__: signal.raise_signal(signal.SIGUSR1))
+    before = signal.signal(signal.SIGUSR1, alarm)
+    try:
+        with pytest.raises(TimeoutError):
+            sweep(study('case = "tiny"\n[grid]\nseed = [1, 2]'), tmp_path / "out", workers=0)
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+    assert "failed" not in caplog.text

@@ -101,9 +101,25 @@ def test_an_iteration_limit_leaves_a_point(solver):
     assert (solution.status, solution.has_point, solution.iterations) == ("iteration_limit", True, 2)
 
 
-def test_bonmin_finds_the_nearest_corner():
+def test_ipopt_ignores_a_file_of_options(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ipopt.opt").write_text("max_cpu_time 1e-9\nmax_iter 2\n")
+    optimum = hs43(model := Model())
+    assert model.solve("ipopt").objective == pytest.approx(optimum)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_ipopts_limit_on_cpu_time_is_a_time_limit():
+    hs43(model := Model())
+    assert model.solve("ipopt", native={"max_cpu_time": 1e-10}).status == "time_limit"
+
+
+@pytest.mark.parametrize(("product", "status"), [(12, "optimal"), (13, "infeasible")])
+def test_ipopt_takes_more_equations_than_variables(product, status):
     model = Model()
-    x = model.variable("x", 3, binary=True)
-    model.constraint("one", x.sum() <= 1)
-    model.minimize(((x - [0.7, 0.9, 0.2]) ** 2).sum())
-    assert model.solve("bonmin").value(x) == pytest.approx([0, 1, 0], abs=1e-6)
+    x = model.variable("x", 2)
+    model.constraint("lines", np.array([[1, 1], [2, -1]]) @ x == [7, 5])
+    model.constraint("product", x[0] * x[1] == product)
+    solution = model.solve("ipopt")
+    assert (solution.status, solution.feasible) == (status, status == "optimal")
+    assert solution.value(x) == pytest.approx([4, 3], abs=1e-6 if solution.feasible else 1)
