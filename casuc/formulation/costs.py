@@ -14,16 +14,6 @@ def running_cost(model: Model, units: Units, x: UnitVariables) -> Expression:
     return piecewise_cost(model, units.cost_lines, x) + quadratic
 
 
-def tangent_shortfall(units: Units, on: Array, p: Array, n_tangents: int) -> float:
-    """By how much `linearised_running_cost` underestimates a schedule."""
-    distance = abs(p[:, :, None] - _touch_points(units, n_tangents)[:, None]).min(axis=2)
-    return float((units.cost_quadratic @ (distance**2 * on)).sum())
-
-
-def _touch_points(units: Units, count: int) -> Array:
-    return np.linspace(units.p_min.min(axis=1), units.p_max.max(axis=1), 2 * count + 1, axis=1)[:, 1::2]
-
-
 def piecewise_cost(model: Model, cost_lines: tuple[Array, ...], x: UnitVariables) -> Expression:
     """The highest of each unit's lines: its first, plus the most by which a later one exceeds it."""
     slope, intercept = np.array([lines[0] for lines in cost_lines]).T

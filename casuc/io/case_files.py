@@ -15,9 +15,9 @@ from casuc.system import InputError
 log = logging.getLogger(__name__)
 
 _NETWORKS, _OPTIONAL = ("network.m", "network.mat"), ("units.csv", "periods.csv", "case.toml")
-# Notes, pictures, programs, and what editors and file managers leave behind.
+# Notes, studies, pictures, programs, and what editors and file managers leave behind.
 _NO_DATA = re.compile(
-    r"(?:[.~]|readme|licen[cs]e|notice|notes|thumbs\.db|desktop\.ini).*"
+    r"(?:[.~]|readme|licen[cs]e|notice|notes|study.*\.toml|thumbs\.db|desktop\.ini).*"
     r"|.*(?:~|\.(?:md|rst|pdf|html|png|jpe?g|svg|py|ipynb|sh|log|out|err|bak))"
 )
 _START_OF_A_RESULT = re.compile(rb'\s*\{\s*"format_version": *\d+,\s*"status"')

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from casuc.algebra import Expression, Model
-from casuc.formulation.costs import tangent_shortfall
 from casuc.formulation.linear_networks import add_copper_plate, add_dc_network
 from casuc.formulation.problems import ac_problem, linear_problem
+from casuc.formulation.tangents import underestimate
+from casuc.methods.blame import blame_own_constraints
 from casuc.methods.relax_round import dispatch_commitment
 from casuc.methods.run import Run
 from casuc.system import Case
@@ -37,6 +38,8 @@ def bonmin(run: Run) -> None:
     elif solution.status != "optimal":
         run.messages.append(f"Bonmin ended as {solution.status!r}.")
     if not solution.has_point:
+        if solution.status == "infeasible":
+            blame_own_constraints(run, problem)
         return
     on = solution.value(problem.x.on) > 0.5
     try:
@@ -53,12 +56,11 @@ def _commit_linear(run: Run, add_network: Callable[[Model, Case, Expression], No
         solution = problem.model.solve("highs", gap=1e-4, time_limit=_search_time(run))
         stage.iterations = solution.iterations
         if solution.has_point:
-            on, p = solution.value(problem.x.on) > 0.5, solution.value(problem.x.p)
-            stage.cost = solution.objective + tangent_shortfall(run.case.units, on, p, _TANGENTS)
+            stage.cost = solution.objective + float(underestimate(run.case.units, solution).sum())
     if solution.status != "optimal":
         run.messages.append(f"The MILP ended as {solution.status!r}.")
     if solution.has_point:
-        dispatch_commitment(run, on)
+        dispatch_commitment(run, solution.value(problem.x.on) > 0.5)
 
 
 def _search_time(run: Run) -> float:

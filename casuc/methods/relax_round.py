@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from casuc.check import check_schedule
+from casuc.check import check_schedule, warn_if_of_another_case
 from casuc.formulation.problems import Problem, ac_problem
 from casuc.methods.blame import blame_own_constraints
 from casuc.methods.dispatcher import Dispatcher
@@ -29,7 +29,7 @@ def relaxation_only(run: Run) -> None:
 def relax(run: Run) -> Schedule | None:
     """Solve the problem with every commitment between 0 and 1, unless an earlier result brings that solution."""
     if (earlier := run.options.relaxation) and earlier.relaxed:
-        check_schedule(run.case, earlier.relaxed)  # refuses the relaxation of a case of another shape
+        warn_if_of_another_case(run.case, earlier.relaxed, earlier)
         run.relaxed, run.history["relaxation"] = earlier.relaxed, earlier.history.get("relaxation", [])
         run.stages += [stage for stage in earlier.stages if stage.name == "relaxation"]
         return run.relaxed

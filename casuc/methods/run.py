@@ -99,10 +99,6 @@ class Run:
                 self._report()
         return verdict
 
-    def mark_interrupted(self) -> None:
-        self.interrupted = True
-        self.messages.append(f"Interrupted after {self.seconds:.1f} s.")
-
     def result(self, proofs: list[str]) -> Result:
         is_feasible = np.isfinite(self.best_cost)
         reasons = explain(self.case, self.schedule, self.verdict) if self.schedule and self.verdict else []
@@ -146,4 +142,8 @@ def _refuted(bound: float, cost: float) -> str:
 
 
 def _rank(verdict: Verdict) -> tuple[bool, float]:
-    return (False, verdict.cost) if verdict.feasible else (True, np.nan_to_num(sum(verdict.worst.values()), nan=np.inf))
+    """Of two failed attempts that share their worst period, the one that serves the others is the closer."""
+    if verdict.feasible:
+        return False, verdict.cost
+    worst = np.nan_to_num(sum(verdict.worst.values()), nan=np.inf)
+    return True, worst + sum(violation.amount for violation in verdict.violations)

@@ -1,7 +1,7 @@
 """Places for the buses in a drawing, since network files carry none."""
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from casuc.system import Array, Network
@@ -17,9 +17,9 @@ def bus_positions(network: Network) -> Array:
     n_buses = network.n_buses
     if n_buses <= 2:
         return np.arange(n_buses, dtype=complex)
-    links = network.at_buses(network.from_bus) @ network.at_buses(network.to_bus).T
+    ends = np.array([network.from_bus, network.to_bus], np.int32)  # SciPy before 1.15 finds no paths with 64 bits
+    links = csr_array((np.ones(network.n_branches), tuple(ends)), shape=(n_buses, n_buses))
     pivots = np.linspace(0, n_buses - 1, n_buses if n_buses <= MOST_REFINED else _PIVOTS).astype(int)
-    links = csr_matrix(links.tocoo())  # narrows the indices, since SciPy before 1.15 refuses 64 bits here
     hops = shortest_path(links, directed=False, unweighted=True, indices=pivots)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 2  # islands lie just apart
     points = _principal_plane(hops)

@@ -12,7 +12,7 @@ def test_a_file_that_is_not_read_is_named(name, folder, caplog):
 
 
 def test_notes_results_and_a_table_given_by_its_path_pass_in_silence(folder, samples, caplog):
-    for name in ("NOTES.md", "README.txt", ".DS_Store", "~$units.xlsx", "day.png", "run.py"):
+    for name in ("NOTES.md", "README.txt", ".DS_Store", "~$units.xlsx", "day.png", "run.py", "study.toml"):
         folder.write(name, "")
     (folder.path / "out").mkdir()
     shutil.copy(samples / "result.json", folder.path / "monday.json")

@@ -103,3 +103,9 @@ def test_only_the_period_at_fault_is_blamed(make_case):
     assert result.status == "not_found"
     assert {violation.period for violation in result.verdict.violations} == {4}
     assert [message[:8] for message in result.messages] == ["Period 4"]
+
+
+def test_a_period_that_one_more_unit_serves_is_not_blamed(make_case):
+    generators = [(0, 300, 0, 15, 0, 0), (5, 25, 0, 60, 400, 0)]
+    case = make_case(generators, {"load_mw": [160, 50, 98]}, rating=85, at=[1, 2])
+    assert {violation.period for violation in casuc.solve(case).verdict.violations} == {1}

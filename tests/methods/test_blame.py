@@ -33,3 +33,9 @@ def test_a_constraint_is_not_blamed_for_a_weak_line(make_case):
     result = casuc.solve(case, constraints=lambda model, case: model.constraint("roomy", model["p"] <= 5))
     assert not result.feasible
     assert causes(result) == []
+
+
+def test_bonmin_names_the_constraint_too(make_case):
+    case = make_case([(0, 90, 0, 10, 0, 0)], {"load_mw": [50]})
+    result = casuc.solve(case, "bonmin", constraints=lambda model, _: model.constraint("cap", model["p"] <= 0.3))
+    assert causes(result) == ["The cause is your constraint cap: the closest point misses by 0.2."]

@@ -68,3 +68,12 @@ def test_a_broken_user_constraint_is_never_feasible(make_case):
     result = casuc.dispatch(case, constraints=lambda model, case: model.constraint("cap", model["p"] <= 0.5))
     assert result.status == "not_found"
     assert "your constraints" in result.messages[0]
+
+
+def test_the_relaxation_of_another_case_gets_a_warning(make_case, caplog):
+    case = make_case([(10, 90, 0, 10, 0, 0)], {"load_mw": [50, 70]})
+    relaxation = casuc.solve(case, "relaxation")
+    casuc.solve(case, "relax-round", relaxation=relaxation)
+    assert not caplog.messages
+    casuc.solve(case.scaled(0.7), "relax-round", relaxation=relaxation)
+    assert ["another case" in message for message in caplog.messages] == [True]

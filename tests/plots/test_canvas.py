@@ -9,7 +9,8 @@ import pytest
 from casuc import InputError, plots
 from casuc.io import Result
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Older matplotlib calls pyparsing by names that it has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*deprecated.* use ")
 SINGLE = [plots.commitment, plots.voltages, plots.line_loading, plots.prices]
 OF_A_SCHEDULE = [*SINGLE, plots.generation, plots.relaxed_vs_rescaled]
 

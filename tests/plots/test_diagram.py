@@ -6,7 +6,8 @@ import pytest
 
 from casuc import plots
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Older matplotlib calls pyparsing by names that it has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*deprecated.* use ")
 
 
 def test_every_generator_condenser_and_load_has_a_symbol(ieee118, drawn):

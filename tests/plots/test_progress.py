@@ -3,7 +3,8 @@ import pytest
 from casuc import InputError, plots
 from casuc.io import Result
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Older matplotlib calls pyparsing by names that it has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*deprecated.* use ")
 
 
 def history(stage, **series):

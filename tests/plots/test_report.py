@@ -26,7 +26,7 @@ def verdict(html):
     return re.search('<section id="verdict".*?</section>', html, re.DOTALL).group()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*deprecated.* use ")
 def test_verdict_cost_and_gap_come_before_the_figures(one_bus, page):
     case, result = one_bus
     html = page(case, replace(result, lower_bound=1089.0))
