@@ -49,9 +49,9 @@ def settle_reserve(window: Case, kept: Schedule, last: Case) -> tuple[Case, Sche
     has_outage = units.fixed_at(0)[:, 0]
     fixed_on = np.full(units.p_max.shape, np.nan) if units.fixed_on is None else units.fixed_on.copy()
     # Those that must stop come first, and then those most likely to.
-    in_the_way = np.flatnonzero(is_in_the_way).tolist()
-    for unit in sorted(in_the_way, key=lambda unit: (~has_outage[unit], -_mean_cost(units, unit, output[unit]))):
-        spare = last.reserve_members @ reserve - last.reserve_required[:, 0]
+    in_the_way = [int(unit) for unit in np.flatnonzero(is_in_the_way)]
+    for unit in sorted(in_the_way, key=lambda unit: (~has_outage[unit], -_mean_cost(units, unit, output))):
+        spare: np.ndarray = last.reserve_members @ reserve - last.reserve_required[:, 0]
         if (spare[last.reserve_members[:, unit] > 0] >= excess[unit] - TOLERANCE / 2).all():
             reserve[unit] -= excess[unit]
         elif not has_outage[unit]:  # which the check of the whole schedule then names
@@ -61,7 +61,8 @@ def settle_reserve(window: Case, kept: Schedule, last: Case) -> tuple[Case, Sche
     return window, replace(kept, reserve=np.column_stack([kept.reserve[:, :-1], reserve]))
 
 
-def _mean_cost(units: Units, unit: int, output: float) -> float:
+def _mean_cost(units: Units, unit: int, outputs: np.ndarray) -> float:
+    output = outputs[unit]
     cost = units.cost_quadratic[unit] * output**2 + (units.cost_lines[unit] @ (output, 1)).max()
     return cost / max(output, TOLERANCE)
 
