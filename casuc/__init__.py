@@ -9,6 +9,7 @@ from casuc.version import __version__
 _HOMES = {
     "Case": "system",
     "InputError": "system",
+    "Result": "system",
     "Schedule": "system",
     "check_schedule": "check",
     "planner_tables": "check",
@@ -19,7 +20,6 @@ _HOMES = {
     "reproduce": "studies",
     "solve_rolling": "studies",
     "sweep": "studies",
-    "Result": "io",
     "load_case": "io",
     "load_result": "io",
     "read_matpower": "io",

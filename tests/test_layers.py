@@ -1,6 +1,7 @@
 """The rules of the architecture, read from the source."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ MAY_IMPORT = {
     "algebra": set(),
     "system": set(),
     "io": {"system"},
-    "check": {"io", "system"},
+    "check": {"system"},
     "formulation": {"algebra", "system"},
     "methods": {"formulation", "check", "io", "system", "algebra", "version"},
     "plots": {"methods.rescale", "check", "io", "system", "version"},
@@ -43,7 +44,7 @@ def test_every_subpackage_has_its_place():
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_point_down(layer):
-    allowed = [f"casuc.{module}" for module in (layer, *MAY_IMPORT[layer])]
+    allowed = [f"casuc.{module}" for module in (layer, "spelling", *MAY_IMPORT[layer])]
     upward = [
         f"{path.relative_to(PACKAGE)} imports {name}"
         for path in (PACKAGE / layer).rglob("*.py")
@@ -51,6 +52,26 @@ def test_imports_point_down(layer):
         if is_within(name, "casuc") and not any(is_within(name, module) for module in allowed)
     ]
     assert upward == []
+
+
+def module_name(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions and those for type checkers count too."""
+    paths = {module_name(path): path for path in PACKAGE.rglob("*.py")}
+    graph = {
+        module: {name if name in paths else name.rpartition(".")[0] for name in imported_names(path)} & paths.keys()
+        for module, path in paths.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) == len(paths)  # raises CycleError with the circle
+
+
+def test_no_folder_is_crowded():
+    folders = {path.parent for root in (PACKAGE, Path(__file__).parent) for path in root.rglob("*.py")}
+    sizes = {folder: len([path for path in folder.glob("*.py") if path.stem != "__init__"]) for folder in folders}
+    assert [folder for folder, size in sizes.items() if size > 15] == []
 
 
 def test_only_the_command_line_prints():

@@ -8,6 +8,7 @@ import numpy as np
 from casuc.algebra.axes import Array, Axes, fitted, labels_at
 from casuc.algebra.errors import ModelError
 from casuc.algebra.expression import Expression, Source, identity_terms
+from casuc.algebra.formulas import constraint_text
 
 
 class _Numbers:
@@ -75,6 +76,4 @@ class Constraint:
         return labels_at(self.axes, np.flatnonzero(self.mask)[row])
 
     def __repr__(self) -> str:
-        from casuc.algebra.printing import constraint_text
-
         return constraint_text(self)

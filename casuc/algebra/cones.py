@@ -8,8 +8,8 @@ import numpy as np
 from casuc.algebra.axes import Array
 from casuc.algebra.blocks import Constraint, Variable
 from casuc.algebra.expression import Expression, Relation, as_expression, concatenate
+from casuc.algebra.formulas import CONE
 
-CONE = "in cone"
 _ROUNDING = 1e-13  # of the size of the terms that are added up
 
 

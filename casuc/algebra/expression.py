@@ -15,6 +15,7 @@ import scipy.sparse as sp
 
 from casuc.algebra.axes import Array, Axes, Axis, Shape, broadcast_axes, index_axes, make_axes, shape_of
 from casuc.algebra.errors import ModelError
+from casuc.algebra.formulas import expression_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,8 +154,6 @@ class Expression:
         raise ModelError("an expression has no truth value; read numbers with solution.value(expression)")
 
     def __repr__(self) -> str:
-        from casuc.algebra.printing import expression_text
-
         return expression_text(self)
 
     @property

@@ -11,9 +11,9 @@ import numpy as np
 from casuc.algebra.axes import Array, ShapeOrLabels, fitted, make_axes, shape_of
 from casuc.algebra.blocks import Constraint, Parameter, Variable
 from casuc.algebra.compiled import Compiled, blocks_in
-from casuc.algebra.cones import CONE
 from casuc.algebra.errors import ModelError
 from casuc.algebra.expression import Expression, Relation, as_expression, flattened
+from casuc.algebra.formulas import CONE
 from casuc.algebra.printing import model_text
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solution import TOLERANCE, Solution, Violation, named

@@ -1,13 +1,13 @@
 """The answer of a solver, read by name and shape."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from casuc.algebra.axes import Array, labels_at, subscripted
+from casuc.algebra.axes import Array, Axes, labels_at, subscripted
 from casuc.algebra.blocks import Constraint, Parameter, Variable
 from casuc.algebra.compiled import blocks_in, evaluate
 from casuc.algebra.errors import ModelError
@@ -24,6 +24,7 @@ class Violation:
     name: str
     labels: tuple[Any, ...]
     amount: float
+    axes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # the name of each label's axis
 
     def __str__(self) -> str:
         return f"{subscripted(self.name, self.labels)} is violated by {self.amount:.3g}"
@@ -90,14 +91,15 @@ class Solution:
         """Everything the point breaks, worst first."""
         rows, bounds, fractions = self._excess
         found = [
-            Violation(block.name, block.labels(int(row)), float(excess[row]))
+            Violation(block.name, block.labels(int(row)), float(excess[row]), _names(block.axes))
             for block, excess in zip(self._constraints, self._by_constraint(rows), strict=True)
             for row in np.flatnonzero(~(excess <= tolerance))
         ]
         for kind, amounts in (("bound", bounds), ("integrality", fractions)):
             for variable, excess in zip(self._variables, _split(amounts, self._variables), strict=True):
+                name, axes = f"{kind} of {variable.name}", variable._axes
                 found += [
-                    Violation(f"{kind} of {variable.name}", labels_at(variable._axes, int(i)), float(excess[i]))
+                    Violation(name, labels_at(axes, int(i)), float(excess[i]), _names(axes))
                     for i in np.flatnonzero(excess > tolerance)
                 ]
         return sorted(found, key=lambda violation: -violation.amount)
@@ -133,6 +135,10 @@ def named(blocks: Sequence[Any], name: str, kind: str) -> Any:
         if block.name == name:
             return block
     raise ModelError(f"no {kind} named {name!r}; there are {', '.join(block.name for block in blocks) or 'none'}")
+
+
+def _names(axes: Axes) -> tuple[str, ...]:
+    return tuple(axis.name for axis in axes)
 
 
 def _split(values: Array, blocks: Sequence[Expression]) -> list[Array]:

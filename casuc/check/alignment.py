@@ -4,35 +4,42 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from casuc.system import Case, InputError, Schedule
+from casuc.spelling import listed
+from casuc.system import Array, Case, Device, InputError, Operation, Schedule
+from casuc.system.devices import KINDS
 
 _NAMES_SHOWN = 5
 
 
 def aligned(case: Case, schedule: Schedule) -> Schedule:
     """The schedule with its rows in the order of the case, on the case's power base. A misfit raises InputError."""
-    units, buses = list(schedule.unit_names), np.asarray(schedule.bus_numbers).tolist()
-    case_units, case_buses = list(case.units.names), case.network.bus_numbers.tolist()
-    faults = _name_faults("unit", units, case_units) + _name_faults("bus", buses, case_buses)
+    found = {key: list(operation.names) for key, operation in schedule.operations.items()}
+    wanted = {device.key: list(device.names) for device in case.devices}
+    buses, case_buses = np.asarray(schedule.bus_numbers).tolist(), case.network.bus_numbers.tolist()
+    faults = []
+    for key in wanted | found:
+        faults += _name_faults(KINDS[key].noun, found.get(key, []), wanted.get(key, []))
+    faults += _name_faults("bus", buses, case_buses)
     if faults := faults or _shape_faults(schedule, case.n_periods):
         raise InputError("\n".join(faults))
-    if units == case_units and buses == case_buses and schedule.base_mva == case.base_mva:
+    if found == wanted and buses == case_buses and schedule.base_mva == case.base_mva:
         return schedule
 
-    unit, bus = _positions(case_units, units), _positions(case_buses, buses)
     scale = schedule.base_mva / case.base_mva
-    return Schedule(
-        case.units.names,
-        case.network.bus_numbers,
-        case.base_mva,
-        on=schedule.on[unit],
-        p=schedule.p[unit] * scale,
-        q=schedule.q[unit] * scale,
-        reserve=schedule.reserve[unit] * scale,
-        vm=schedule.vm[bus],
-        va=schedule.va[bus],
-        price_per_mwh=schedule.price_per_mwh[bus],
-    )
+    operations = {device.key: _reordered(device, schedule.operations[device.key], scale) for device in case.devices}
+    bus = _positions(case_buses, buses)
+    at_buses = {name: values[bus] for name, values in _at_buses(schedule).items()}
+    return Schedule.of(operations, case.network.bus_numbers, case.base_mva, **at_buses)
+
+
+def _reordered(device: Device, operation: Operation, scale: float) -> Operation:
+    rows = _positions(device.names, operation.names)
+    values = {series.name: operation[series.name][rows] * series.scale(scale) for series in device.series}
+    return Operation(device.names, values)
+
+
+def _at_buses(schedule: Schedule) -> dict[str, Array]:
+    return {"vm": schedule.vm, "va": schedule.va, "price_per_mwh": schedule.price_per_mwh}
 
 
 def _name_faults(noun: str, found: Sequence[object], expected: Sequence[object]) -> list[str]:
@@ -50,20 +57,19 @@ def _name_faults(noun: str, found: Sequence[object], expected: Sequence[object])
 
 def _absent(names: Sequence[object], among: Sequence[object]) -> str:
     known = set(among)
-    absent = [str(name) for name in names if name not in known]
-    more = len(absent) - _NAMES_SHOWN
-    return ", ".join(absent[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+    return listed((name for name in names if name not in known), _NAMES_SHOWN)
 
 
 def _shape_faults(schedule: Schedule, n_periods: int) -> list[str]:
     if schedule.on.ndim == 2 and schedule.n_periods != n_periods:
         return [f"the schedule has {schedule.n_periods} periods, but the case has {n_periods}"]
-    rows = dict.fromkeys(("on", "p", "q", "reserve"), len(schedule.unit_names))
-    rows |= dict.fromkeys(("vm", "va", "price_per_mwh"), len(schedule.bus_numbers))
+    groups = [(len(operation.names), operation.series) for operation in schedule.operations.values()]
+    groups.append((len(schedule.bus_numbers), _at_buses(schedule)))
     return [
-        f"the schedule's {name} has shape {getattr(schedule, name).shape}, but the case needs {(n_rows, n_periods)}"
-        for name, n_rows in rows.items()
-        if getattr(schedule, name).shape != (n_rows, n_periods)
+        f"the schedule's {name} has shape {values.shape}, but the case needs {(n_rows, n_periods)}"
+        for n_rows, series in groups
+        for name, values in series.items()
+        if values.shape != (n_rows, n_periods)
     ]
 
 

@@ -8,8 +8,7 @@ import logging
 import numpy as np
 
 from casuc.check.checker import check_schedule
-from casuc.io import Result
-from casuc.system import Case, Schedule, Verdict
+from casuc.system import Case, Result, Schedule, Verdict
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from casuc.check.alignment import aligned
-from casuc.check.constraints import Excess, excesses
-from casuc.check.costs import schedule_costs
-from casuc.check.switching import Switching
+from casuc.check.devices import Check, device_checks, supply, total_costs
+from casuc.check.excess import Excess
+from casuc.check.network import network_excesses
 from casuc.check.wording import figure, region_name
 from casuc.system import TOLERANCE, Case, Schedule, Verdict, Violation
 
@@ -25,15 +25,22 @@ def check_schedule(case: Case, schedule: Schedule) -> Verdict:
     worst: dict[str, float] = {}
     found: dict[str, list[Violation]] = defaultdict(list)
     with np.errstate(invalid="ignore", over="ignore"):
-        switching = Switching(case.units, schedule.on.astype(float))
-        costs = schedule_costs(case.units, schedule.p, switching)
-        for excess in excesses(case, schedule, switching):
+        checks = device_checks(case, schedule)
+        costs = total_costs(checks)
+        for excess in _excesses(case, schedule, checks):
             largest = float(excess.amount.max(initial=0))
             worst[excess.family] = max(worst.get(excess.family, 0.0), np.inf if np.isnan(largest) else largest)
             if not largest <= TOLERANCE:
                 found[excess.family] += _largest_violations(case, excess)
     named = [violation for family in found.values() for violation in _by_size(family)[:_NAMED_PER_FAMILY]]
     return Verdict(costs, worst, tuple(_by_size(named)))
+
+
+def _excesses(case: Case, schedule: Schedule, checks: list[Check]) -> Iterator[Excess]:
+    """One block at a time, so that a long schedule never needs the memory for all of them."""
+    for check in checks:
+        yield from check.excesses()
+    yield from network_excesses(case, schedule, supply(case, checks))
 
 
 def _largest_violations(case: Case, excess: Excess) -> Iterator[Violation]:
@@ -51,13 +58,13 @@ def _largest_violations(case: Case, excess: Excess) -> Iterator[Violation]:
 
 def _place(case: Case, rows: str, row: int) -> str:
     match rows:
-        case "unit":
-            return f"unit {case.units.names[row]}"
         case "bus":
             return f"bus {case.network.bus_numbers[row]}"
         case "branch":
             return f"branch {case.network.branch_names[row]}"
-    return region_name(list(case.reserve)[row])
+        case "region":
+            return region_name(list(case.reserve)[row])
+    return next(f"{rows} {device.names[row]}" for device in case.devices if device.noun == rows)
 
 
 def _by_size(violations: list[Violation]) -> list[Violation]:

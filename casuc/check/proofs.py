@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from casuc.check.reach import SLACK, Reach, loss_bounds, ramp_limits, unit_reach
+from casuc.check.losses import SLACK, loss_bounds
+from casuc.check.units.reach import Reach, ramp_limits, unit_reach
 from casuc.check.wording import figure, period_spans, region_name
 from casuc.system import SYSTEM, Array, Case, Flags
 
@@ -44,7 +45,7 @@ def _stuck_units(case: Case, reach: Reach) -> Iterator[str]:
         else:
             hours = figure((units.min_down[unit] + units.initial_periods[unit]) * case.step_hours)
             why = f"it must run, yet its minimum down time keeps it off for another {hours} h"
-        yield f"period {period + 1}, unit {units.names[unit]}: {why}"
+        yield f"period {case.periods_before + period + 1}, unit {units.names[unit]}: {why}"
 
 
 def _unmet_needs(case: Case, reach: Reach) -> Iterator[str]:
@@ -58,7 +59,8 @@ def _unmet_needs(case: Case, reach: Reach) -> Iterator[str]:
             amounts = {"needed": need.needed, "available": need.available, "gap": gap}
             why = need.wording.format(**{key: figure(mw[place, period] * case.base_mva) for key, mw in amounts.items()})
             others = unmet[place] & (np.arange(case.n_periods) != period)
-            yield f"period {period + 1}, {need.places[place]}: {why}{_other_periods(others)}"
+            number = case.periods_before + period + 1
+            yield f"period {number}, {need.places[place]}: {why}{_other_periods(case, others)}"
         if unmet.any():
             return
 
@@ -126,5 +128,6 @@ def _before(series: Array) -> Array:
     return np.column_stack([np.full(len(series), np.nan), series[:, :-1]])
 
 
-def _other_periods(unmet: Flags) -> str:
-    return f" (likewise period{'s' if unmet.sum() > 1 else ''} {period_spans(unmet)})" if unmet.any() else ""
+def _other_periods(case: Case, unmet: Flags) -> str:
+    spans = period_spans(np.pad(unmet, (case.periods_before, 0)))
+    return f" (likewise period{'s' if unmet.sum() > 1 else ''} {spans})" if unmet.any() else ""

@@ -3,9 +3,8 @@
 import numpy as np
 
 from casuc.check.alignment import aligned
-from casuc.check.costs import schedule_costs
+from casuc.check.devices import device_checks, total_costs
 from casuc.check.flows import Flows, branch_loading, power_flows
-from casuc.check.switching import Switching
 from casuc.system import SYSTEM, Array, Case, Schedule, Table
 
 
@@ -77,7 +76,7 @@ def _periods(case: Case, x: Schedule, flows: Flows) -> Table:
 
 
 def _costs(case: Case, x: Schedule) -> Table:
-    costs = schedule_costs(case.units, x.p, Switching(case.units, x.on.astype(float)))
+    costs = total_costs(device_checks(case, x))
     return Table(
         item=["production", "no-load", "start-up", "shut-down", "total"],
         cost=[costs.production, costs.no_load, costs.startup, costs.shutdown, costs.total],

@@ -15,7 +15,7 @@ from casuc.cli.progress import ProgressLine
 from casuc.cli.stopping import stop
 from casuc.cli.streams import say, tell
 from casuc.cli.summary import case_summary, check_summary, result_summary
-from casuc.system import Case, InputError, Schedule
+from casuc.system import Case, InputError, Result, Schedule
 
 _DONE, _NO_SCHEDULE = 0, 1
 
@@ -125,7 +125,7 @@ def _solve_rolling(args: Namespace, case: Case) -> int:
     return code
 
 
-def _search(function: Callable[..., io.Result], *arguments: Any, **options: Any) -> io.Result:
+def _search(function: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
     stop.raise_if_asked()
     with ProgressLine() as line:
         result = function(*arguments, progress=line.solving, **options)
@@ -133,7 +133,7 @@ def _search(function: Callable[..., io.Result], *arguments: Any, **options: Any)
     return result
 
 
-def _deliver(args: Namespace, case: Case, result: io.Result) -> int:
+def _deliver(args: Namespace, case: Case, result: Result) -> int:
     if args.out and is_worth_keeping(args.out, case, result):
         say(result_summary(case, result))
         tell(f"warning: nothing was written, so that {args.out} keeps the feasible schedule of an earlier run")

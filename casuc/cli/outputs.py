@@ -5,8 +5,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from casuc.check import check_schedule
-from casuc.io import Result, load_result
-from casuc.system import Case, InputError
+from casuc.io import load_result
+from casuc.system import Case, InputError, Result
 
 TABLES = ("units", "buses", "branches", "periods", "costs")
 _NETWORKS = ("network.m", "network.mat")

@@ -8,8 +8,7 @@ import numpy as np
 
 from casuc.cli.chart import ASCII, BLOCKS, on_off_chart
 from casuc.cli.streams import can_say, width
-from casuc.io import Result
-from casuc.system import SYSTEM, TOLERANCE, Case, Schedule, Verdict
+from casuc.system import SYSTEM, TOLERANCE, Case, Result, Schedule, Verdict
 
 _STATUSES = {"feasible": "feasible", "not_found": "no feasible schedule found", "infeasible": "proven infeasible"}
 

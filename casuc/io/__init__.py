@@ -1,18 +1,17 @@
 """Files in and out: every unit conversion and every message about input."""
 
-from casuc.io.case import load_case
-from casuc.io.commitment import align_commitment, read_commitment
-from casuc.io.csv_file import write_table
-from casuc.io.digest import case_digest
+from casuc.io.cases.digest import case_digest
+from casuc.io.cases.loading import load_case
+from casuc.io.cases.saving import save_case
+from casuc.io.cases.template import new_case
 from casuc.io.documents import read_toml
-from casuc.io.files import write_atomically
+from casuc.io.foreign.pglib_uc import import_pglib_uc
 from casuc.io.limits import check_model_size
-from casuc.io.matpower import read_matpower
-from casuc.io.pglib_uc import import_pglib_uc
-from casuc.io.result import Result, Stage
-from casuc.io.result_reader import load_result
-from casuc.io.saving import save_case
-from casuc.io.template import new_case
+from casuc.io.matpower.reader import read_matpower
+from casuc.io.results.commitment import align_commitment, read_commitment
+from casuc.io.results.reader import load_result
+from casuc.io.tables.csv_file import write_table
+from casuc.system import Result, Stage, write_atomically
 
 __all__ = [
     "Result",

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from casuc.io.faults import Faults, closest, quoted
-from casuc.io.files import PathLike, read_text
+from casuc.io.faults import Faults, quoted
+from casuc.io.files import read_text
 from casuc.io.limits import MAX_JSON_CONTAINERS, MAX_NESTING, MAX_TOML_BYTES
-from casuc.system import Array, InputError
+from casuc.spelling import closest
+from casuc.system import Array, InputError, PathLike
 
 _BRACKET_OR_SKIPPED = re.compile(r'[\[\]{}]|"(?:[^"\\\n]++|\\.)*+"?|#.*')
 _DEEP_KEY = re.compile(rf"""^[ \t\[]*+(?:[\w"' \t-]++\.){{{MAX_NESTING}}}""", re.MULTILINE)

@@ -1,18 +1,17 @@
-"""The one place where bytes come from and go to the disk."""
+"""Reading bytes and text in any encoding, and finding a folder's files."""
 
 import codecs
 import logging
 import os
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 from casuc.io.limits import MAX_FILE_BYTES
-from casuc.system import InputError
+from casuc.system import InputError, PathLike, write_atomically
+from casuc.system.errors import cause
 
 log = logging.getLogger(__name__)
-PathLike = str | os.PathLike[str]
 
 # UTF-32 comes first, because its mark begins with that of UTF-16.
 _MARKS = {
@@ -33,7 +32,7 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
             size = os.fstat(file.fileno()).st_size
             data = b"" if size > limit else file.read(limit + 1)  # a pipe does not know its size
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot read it: {_cause(error)}") from None
+        raise InputError(f"{path}: cannot read it: {cause(error)}") from None
     if max(size, len(data)) > limit:
         raise InputError(f"{path}: larger than the limit of {limit // 10**6} MB a file; use fewer periods or buses")
     return data
@@ -70,35 +69,7 @@ def find_files(folder: Path, *names: str) -> list[Path]:
     try:
         return sorted(path for path in folder.iterdir() if path.name.lower() in names)
     except (OSError, ValueError) as error:
-        raise InputError(f"{folder}: cannot open the folder: {_cause(error)}") from None
-
-
-def write_atomically(path: PathLike, text_or_bytes: str | bytes) -> None:
-    """Write a file, and the folders above it, so that a crash leaves the old content or the new, never a part."""
-    data = text_or_bytes.encode(errors="replace") if isinstance(text_or_bytes, str) else text_or_bytes
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)  # a device or a pipe must be written to, not replaced
-        else:
-            _replace(Path(os.path.realpath(path)), data)
-    except FileExistsError as error:
-        raise InputError(f"{path}: cannot write it: {error.filename} is a file, not a folder") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot write it: {_cause(error)}") from None
-
-
-def _replace(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{os.urandom(8).hex()}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+        raise InputError(f"{folder}: cannot open the folder: {cause(error)}") from None
 
 
 def write_new_files(folder: PathLike, texts: Mapping[str, str], *rivals: str) -> None:
@@ -110,7 +81,3 @@ def write_new_files(folder: PathLike, texts: Mapping[str, str], *rivals: str) ->
         raise InputError(f"{folder}: already holds {names}, which casuc does not overwrite; choose another folder")
     for name, text in texts.items():
         write_atomically(folder / name, text)
-
-
-def _cause(error: Exception) -> str:
-    return (getattr(error, "strerror", None) or str(error)).lower()

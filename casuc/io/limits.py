@@ -1,8 +1,8 @@
 """How large an input may be. Past a limit, casuc refuses before it spends the memory."""
 
 from casuc.system import InputError
+from casuc.system.writing import MAX_FILE_BYTES as MAX_FILE_BYTES
 
-MAX_FILE_BYTES = 200_000_000
 MAX_TOML_BYTES = 1_000_000
 MAX_BUSES = 100_000
 MAX_MATRIX_ROWS = 500_000

@@ -1,10 +1,13 @@
-"""Which of a user's constraints leave a problem without a solution."""
+"""Which rows leave a problem without a solution, and whether they are the user's."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from casuc.algebra.solution import Violation
 from casuc.formulation.problems import Problem
 from casuc.methods.run import Run
-from casuc.system import TOLERANCE
+from casuc.system import TOLERANCE, Case
 
 _INVOLVED = 1e-4  # a row's price, where missing a row by 1 costs 1
 
@@ -28,3 +31,12 @@ def blame_own_constraints(run: Run, problem: Problem) -> None:
         message = f"The cause is your {noun} {', '.join(names)}: the closest point misses by {solution.objective:.3g}."
         if message not in run.messages:
             run.messages.append(message)
+
+
+def worded(case: Case, violation: Violation) -> str:
+    """A model counts its periods from 1. A message counts them as the whole horizon does."""
+    labels = list(violation.labels)
+    for position, axis in enumerate(violation.axes):
+        if axis == "period" and isinstance(labels[position], int | np.integer):
+            labels[position] += case.periods_before
+    return str(replace(violation, labels=tuple(labels)))

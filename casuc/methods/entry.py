@@ -8,16 +8,17 @@ from typing import Any
 from casuc import io
 from casuc.algebra.solvers.signals import held, take_ctrl_c, watched
 from casuc.check import prove_infeasible
-from casuc.io import Result
-from casuc.methods.auto import auto
-from casuc.methods.baselines import bonmin, copper_plate, dc
-from casuc.methods.bound import prove_bound
+from casuc.methods.bound.proof import prove_bound
+from casuc.methods.commitments import as_commitment
+from casuc.methods.dispatching.final import dispatch_commitment
+from casuc.methods.dispatching.workers import WorkersLost
 from casuc.methods.options import Options
-from casuc.methods.pump import pump
-from casuc.methods.relax_round import as_commitment, dispatch_commitment, relax_round, relaxation_only
+from casuc.methods.paper.baselines import bonmin, copper_plate, dc
+from casuc.methods.paper.pump import pump
+from casuc.methods.paper.relax_round import relax_round, relaxation_only
 from casuc.methods.run import OutOfTime, Run
-from casuc.methods.workers import WorkersLost
-from casuc.system import Case, InputError
+from casuc.methods.search.auto import auto
+from casuc.system import Case, InputError, Result
 
 _METHODS: dict[str, Callable[[Run], Any]] = {
     "auto": auto,

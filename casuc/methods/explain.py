@@ -3,6 +3,7 @@
 import numpy as np
 
 from casuc.check import branch_loading
+from casuc.spelling import listed
 from casuc.system import Case, Schedule, Verdict
 
 _PERIODS_SHOWN, _ITEMS_SHOWN = 6, 4
@@ -16,12 +17,12 @@ def explain(case: Case, schedule: Schedule, verdict: Verdict) -> list[str]:
     for period in sorted(periods[:_PERIODS_SHOWN]):
         broken = [violation for violation in verdict.violations if violation.period == period]
         noise = _NOISE * max(violation.amount for violation in broken)
-        parts = [_few([f"{v.where}: {v.detail}" for v in broken if not v.amount < noise], "; ")]
+        parts = [listed((f"{v.where}: {v.detail}" for v in broken if not v.amount < noise), _ITEMS_SHOWN, "; ")]
         if any(violation.family.endswith("balance") for violation in broken):
             parts += _binding_limits(case, schedule.window(period - 1, period))
-        sentences.append(f"Period {period}, {'. '.join(parts)}.")
-    if others := sorted(periods[_PERIODS_SHOWN:]):
-        sentences.append(f"Smaller violations remain in periods {_few(list(map(str, others)), ', ')}.")
+        sentences.append(f"Period {case.periods_before + period}, {'. '.join(parts)}.")
+    if others := sorted(case.periods_before + period for period in periods[_PERIODS_SHOWN:]):
+        sentences.append(f"Smaller violations remain in periods {listed(others, _ITEMS_SHOWN)}.")
     return sentences
 
 
@@ -32,9 +33,4 @@ def _binding_limits(case: Case, period: Schedule) -> list[str]:
         "Branches at their limit": [network.branch_names[branch] for branch in full],
         "Buses at their lowest voltage": list(map(str, network.bus_numbers[period.vm[:, 0] < network.v_min + 1e-5])),
     }
-    return [f"{title}: {_few(names, ', ')}" for title, names in limits.items() if names]
-
-
-def _few(items: list[str], separator: str) -> str:
-    more = len(items) - _ITEMS_SHOWN
-    return separator.join(items[:_ITEMS_SHOWN]) + (f" and {more} more" if more > 0 else "")
+    return [f"{title}: {listed(names, _ITEMS_SHOWN)}" for title, names in limits.items() if names]

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
 
 from casuc.formulation.problems import Extension
-from casuc.io import Result
 from casuc.methods.rescale import RESCALINGS, Rescaling
 from casuc.methods.rounding import ROUNDINGS, Rounding
-from casuc.system import InputError
+from casuc.spelling import hint
+from casuc.system import InputError, Result
 
 _ROUNDING = {"rescale", "rounding", "level_width"}
 _RELAXING = {"relaxation", "penalty"}
@@ -87,7 +86,7 @@ class Options:
     def checked(**given: Any) -> "Options":
         """Fill in defaults, and raise `InputError` for a wrong option or one that the method would ignore."""
         names = [field.name for field in fields(Options)]
-        _raise([f"unknown option {name!r}.{_hint(name, names)}" for name in given if name not in names])
+        _raise([f"unknown option {name!r}. {hint(name, names)}" for name in given if name not in names])
         given = {name: value for name, value in given.items() if value is not None}
         _raise([fault for name, value in given.items() if (fault := _fault(name, value))])
         method = given.setdefault("method", "relax-round" if given.keys() & (_ROUNDING | {"constraints"}) else "auto")
@@ -115,7 +114,7 @@ def _fault(name: str, value: Any) -> str:
     if name in _CHOICES:
         is_own = callable(value) and name not in ("method", "solver")
         if not is_own and not (isinstance(value, str) and value in _CHOICES[name]):
-            return f"{name} cannot be {value!r}.{_hint(value, list(_CHOICES[name]))}"
+            return f"{name} cannot be {value!r}. {hint(value, _CHOICES[name])}"
     elif name in _RANGES:
         kind, wanted, holds = _RANGES[name]
         if isinstance(value, bool) or not isinstance(value, kind) or not holds(value):
@@ -132,11 +131,6 @@ def _fault(name: str, value: Any) -> str:
 def _ignored(name: str, method: str) -> str:
     readers = " or ".join(repr(other) for other, reads in _READS.items() if name in reads)
     return f"method {method!r} has no option {name}; it belongs to {readers}"
-
-
-def _hint(word: Any, known: list[str]) -> str:
-    close = get_close_matches(str(word), known, 1)
-    return f" Did you mean {close[0]!r}?" if close else f" Choose from {', '.join(known)}."
 
 
 def _raise(faults: list[str]) -> None:

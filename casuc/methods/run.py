@@ -14,10 +14,9 @@ import scipy
 
 from casuc.algebra.solvers.signals import raise_pending
 from casuc.check import check_schedule
-from casuc.io import Result, Stage
 from casuc.methods.explain import explain
 from casuc.methods.options import Options, Progress
-from casuc.system import Array, Case, Schedule, Verdict
+from casuc.system import Array, Case, Result, Schedule, Stage, Verdict
 from casuc.version import __version__
 
 log = logging.getLogger(__name__)

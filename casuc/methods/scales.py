@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from casuc.check.reach import loss_bounds
+from casuc.check.losses import loss_bounds
 from casuc.system import Case
 
 _SPARE = 1.001  # so that the checker's tolerance never reaches the new limit
@@ -13,7 +13,7 @@ _SPARE = 1.001  # so that the checker's tolerance never reaches the new limit
 def tightened(case: Case) -> Case:
     """The same problem, with no maximum output above all that the system could take from one unit."""
     units = case.units
-    drawn = case.load_p.clip(min=0).sum(axis=0) - units.p_min.clip(max=0).sum(axis=0)
+    drawn = case.load_p.clip(min=0).sum(axis=0) - case.terminals.p_min.clip(max=0).sum(axis=0)
     most_loss = loss_bounds(case.network)[1].sum()
     useful = _SPARE * (drawn + most_loss + case.reserve_required.clip(min=0).max(axis=0)).max()
     p_max = np.minimum(units.p_max, np.maximum(useful, units.p_min))
@@ -21,9 +21,8 @@ def tightened(case: Case) -> Case:
 
 
 def dearest_power(case: Case) -> float:
-    """The highest cost per p.u. of any unit at its full output, or at the peak load if that is less."""
-    units, peak = case.units, abs(case.load_p).sum(axis=0).max()
-    p = np.minimum(units.p_max.max(axis=1), peak or np.inf)
-    highest_line = [(lines @ (top, 1)).max() for lines, top in zip(units.cost_lines, p, strict=True)]
-    cost = units.cost_quadratic * p**2 + highest_line
-    return max((abs(cost[p > 0]) / p[p > 0]).max(initial=0), 1.0)
+    """The highest cost per p.u. of any terminal at its full output, or at the peak load if that is less."""
+    terminals, peak_load = case.terminals, abs(case.load_p).sum(axis=0).max()
+    p = np.minimum(terminals.p_max.max(axis=1), peak_load or np.inf)
+    mean_cost = abs(terminals.running_cost(p)[p > 0]) / p[p > 0]
+    return max(mean_cost.max(initial=0), 1.0)

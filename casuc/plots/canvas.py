@@ -14,8 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from casuc.check import warn_if_of_another_case
 from casuc.check.alignment import aligned
-from casuc.io import Result, write_atomically
-from casuc.system import Array, Case, InputError, Schedule
+from casuc.system import Array, Case, InputError, Result, Schedule, write_atomically
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")

@@ -8,11 +8,10 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
-from casuc.io import Result
 from casuc.methods.rescale import re_power, re_ruc
 from casuc.plots import canvas
 from casuc.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, SKY
-from casuc.system import Array, Case, Indices
+from casuc.system import Array, Case, Indices, Result
 
 _MOST_UNIT_PANELS = 6
 _MOST_ROWS = 60

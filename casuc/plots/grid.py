@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from casuc.check import branch_loading
-from casuc.io import Result
 from casuc.plots import canvas
 from casuc.plots.canvas import BLUE, GREY, INK, PALETTE, RED, SKY
-from casuc.system import TOLERANCE, Case
+from casuc.system import TOLERANCE, Case, Result
 
 _MOST_BRANCHES = 15
 _MOST_PRICE_LINES = 6

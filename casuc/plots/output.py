@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from casuc.io import Result
 from casuc.plots import canvas
 from casuc.plots.canvas import INK, PALETTE
-from casuc.system import Array, Case, Indices, Schedule
+from casuc.system import Array, Case, Indices, Result, Schedule
 
 _OTHERS = {
     "thermal": ("thermal", "#b4b9c1"),

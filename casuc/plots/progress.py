@@ -8,10 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from casuc.io import Result
 from casuc.plots import canvas
 from casuc.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, RED
-from casuc.system import TOLERANCE, Array, InputError
+from casuc.system import TOLERANCE, Array, InputError, Result
 
 _SMALLEST_SHOWN = 1e-12  # a logarithmic axis has no zero
 _LEGEND_ROWS = 24

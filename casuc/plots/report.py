@@ -11,12 +11,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from casuc.check import check_schedule, prove_infeasible, warn_if_of_another_case
 from casuc.check.wording import period_spans
-from casuc.io import Result, write_atomically
 from casuc.plots import canvas
 from casuc.plots.commitments import commitment, relaxed_vs_rescaled
 from casuc.plots.grid import line_loading, prices, voltages
 from casuc.plots.output import generation
-from casuc.system import TOLERANCE, Case, Schedule
+from casuc.system import TOLERANCE, Case, Result, Schedule, write_atomically
 from casuc.version import __version__
 
 _CAUSES_SHOWN = 3

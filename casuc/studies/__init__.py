@@ -1,7 +1,7 @@
 """Many solves at once: comparisons, the paper's experiments, sweeps and rolling horizons."""
 
 from casuc.studies.comparison import compare
-from casuc.studies.reproduction import reproduce
+from casuc.studies.paper.reproduction import reproduce
 from casuc.studies.rolling import solve_rolling
 from casuc.studies.sweeping import sweep
 

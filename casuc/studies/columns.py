@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from casuc.io import Result, write_table
-from casuc.io.files import PathLike
-from casuc.studies.job import Job
-from casuc.studies.runner import Outcomes
-from casuc.system import Table
+from casuc.io import write_table
+from casuc.studies.runs.job import Job
+from casuc.studies.runs.runner import Outcomes
+from casuc.system import PathLike, Result, Table
 
 Row = dict[str, Any]
 

@@ -6,16 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from casuc.io import load_case
-from casuc.io.files import PathLike
 from casuc.methods import Options
 from casuc.methods.rescale import RESCALINGS, Rescaling
 from casuc.methods.rounding import ROUNDINGS, Rounding
 from casuc.methods.signals import watched
 from casuc.studies import columns
-from casuc.studies.folder import claim_folder, write_figure
-from casuc.studies.job import Job
-from casuc.studies.runner import Outcomes, Runner, StudyProgress
-from casuc.system import Case, InputError, Table
+from casuc.studies.runs.folder import claim_folder, write_figure
+from casuc.studies.runs.job import Job
+from casuc.studies.runs.runner import Outcomes, Runner, StudyProgress
+from casuc.system import Case, InputError, PathLike, Table
 
 _SOLVERS = ("pslp", "ipopt")
 _BASELINES = ("auto", "copper-plate", "dc", "bonmin")

@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 
 from casuc.check import check_schedule, prove_infeasible
-from casuc.io import Result, Stage, check_model_size, load_case
-from casuc.io.files import PathLike
+from casuc.io import check_model_size, load_case
 from casuc.methods import Options, Progress, solve
 from casuc.methods.signals import held, take_ctrl_c, watched
-from casuc.studies.job import Job
-from casuc.studies.seams import continued, renumbered, settle_reserve
-from casuc.system import Case, InputError, Schedule
+from casuc.studies.handover import continued, settle_reserve
+from casuc.studies.runs.job import Job
+from casuc.system import Case, InputError, PathLike, Result, Schedule, Stage
 from casuc.version import __version__
 
 log = logging.getLogger(__name__)
@@ -101,9 +100,9 @@ class _Horizon:
         if proofs := prove_infeasible(self.case):
             self.is_infeasible, self.messages = True, proofs
             return
-        before = self.case.units
+        before = self.case
         for start in self.starts:
-            case = self.case.window(start, start + self.window + self.lookahead)
+            case = replace(self.case.window(start, start + self.window + self.lookahead), periods_before=start)
             if self.parts and (kept := self.parts[-1].schedule):
                 case, kept = settle_reserve(continued(case, before, kept), kept, self.case.window(start - 1, start))
                 self.parts[-1] = replace(self.parts[-1], schedule=kept)
@@ -115,7 +114,7 @@ class _Horizon:
                 if is_last and result.feasible:  # its best so far completes the schedule
                     self.parts.append(_trimmed(result, case.n_periods, f"periods {span}"))
                 return
-            messages = [renumbered(message, start) for message in result.messages]
+            messages = result.messages
             if result.feasible or (is_last and result.schedule):
                 self.parts.append(_trimmed(result, case.n_periods if is_last else self.window, f"periods {span}"))
             if not result.feasible:
@@ -126,7 +125,7 @@ class _Horizon:
                 return
             self.messages += [f"Window of periods {span}: {message}" for message in messages]
             self.n_finished += 1
-            before = case.units
+            before = case
 
     def _window_result(self, job: Job, checkpoint: Path | None) -> Result:
         if checkpoint and (saved := job.saved(checkpoint)):

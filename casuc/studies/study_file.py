@@ -3,7 +3,6 @@
 import math
 import os
 from dataclasses import fields
-from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 from itertools import product
@@ -11,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from casuc.io import load_case, read_toml
-from casuc.io.files import PathLike
 from casuc.methods import Options
-from casuc.studies.job import Job
+from casuc.spelling import advice
 from casuc.studies.rolling import rolling_options
-from casuc.system import Case, InputError
+from casuc.studies.runs.job import Job
+from casuc.system import Case, InputError, PathLike
 
 _MAX_RUNS = 100_000
 _SOLVE_OPTIONS = [
@@ -64,9 +63,7 @@ def _table(content: Settings, title: str) -> Settings:
         raise InputError(f"{title} must be a table, which begins with the line [{title}]")
     for name in table:
         if name not in _NAMES:
-            close = get_close_matches(name, _NAMES, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(_NAMES)}"
-            raise InputError(f"unknown name {name!r} in [{title}]; {hint}")
+            raise InputError(f"unknown name {name!r} in [{title}]; {advice(name, _NAMES, most=len(_NAMES))}")
     return table
 
 

@@ -1,13 +1,12 @@
 """Solve every combination that a study file lists."""
 
 from casuc.io import write_table
-from casuc.io.files import PathLike
 from casuc.methods.signals import watched
 from casuc.studies.columns import closing_columns
-from casuc.studies.folder import claim_folder
-from casuc.studies.runner import Runner, StudyProgress
+from casuc.studies.runs.folder import claim_folder
+from casuc.studies.runs.runner import Runner, StudyProgress
 from casuc.studies.study_file import read_study
-from casuc.system import Table
+from casuc.system import PathLike, Table
 
 _SUMMARY = "summary.csv"
 

@@ -2,12 +2,16 @@
 
 from casuc.system.arrays import Array, Flags, Indices
 from casuc.system.case import SYSTEM, Case
+from casuc.system.devices.device import Device, Operation
+from casuc.system.devices.terminals import Terminals
+from casuc.system.devices.units import Units
 from casuc.system.errors import InputError
 from casuc.system.network import Network
+from casuc.system.result import Result, Stage
 from casuc.system.schedule import Schedule
 from casuc.system.table import Table
-from casuc.system.units import Units
 from casuc.system.verdict import TOLERANCE, Costs, Verdict, Violation
+from casuc.system.writing import PathLike, write_atomically
 
 __all__ = [
     "SYSTEM",
@@ -15,13 +19,20 @@ __all__ = [
     "Array",
     "Case",
     "Costs",
+    "Device",
     "Flags",
     "Indices",
     "InputError",
     "Network",
+    "Operation",
+    "PathLike",
+    "Result",
     "Schedule",
+    "Stage",
     "Table",
+    "Terminals",
     "Units",
     "Verdict",
     "Violation",
+    "write_atomically",
 ]

@@ -1,23 +1,26 @@
 """A unit commitment problem, as data."""
 
+from collections.abc import Iterable
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any
 
 import numpy as np
 
 from casuc.system.arrays import Array, Flags
+from casuc.system.devices.device import Device
+from casuc.system.devices.terminals import Terminals
+from casuc.system.devices.units import Units
 from casuc.system.network import Network
 from casuc.system.table import Table
-from casuc.system.units import Units
 
 SYSTEM = ""  # the reserve region that holds every thermal unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """A network, its units, and the load and reserve of each period, in per unit."""
+    """A network, its devices, and the load and reserve of each period, in per unit."""
 
     name: str
     network: Network
@@ -26,6 +29,22 @@ class Case:
     load_q: Array
     reserve: dict[str, Array]  # region -> requirement per period; always has SYSTEM
     step_hours: float = 1.0
+    others: tuple[Device, ...] = ()  # one for each further kind of device that the case has
+    periods_before: int = field(default=0, compare=False)  # in a longer horizon, whose numbers messages then use
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        """One for each kind."""
+        return (self.units, *self.others)
+
+    @property
+    def terminals(self) -> Terminals:
+        return Terminals.joined([device.terminals for device in self.devices])
+
+    def with_devices(self, devices: Iterable[Device]) -> "Case":
+        units, *others = devices
+        assert isinstance(units, Units)
+        return replace(self, units=units, others=tuple(others))
 
     @property
     def n_periods(self) -> int:
@@ -54,15 +73,15 @@ class Case:
     def window(self, start: int, stop: int) -> "Case":
         """Periods `start` to `stop - 1`, counted from 0. A window after the first has an unknown initial state."""
         span = slice(start, stop)
-        units = replace(self.units, p_min=self.units.p_min[:, span], p_max=self.units.p_max[:, span])
-        if units.fixed_on is not None:
-            units = replace(units, fixed_on=units.fixed_on[:, span])
-        if start > 0:
-            unknown = np.full(len(units), np.nan)
-            units = replace(units, initial_periods=unknown, initial_p=unknown)
         reserve = {region: required[span] for region, required in self.reserve.items()}
-        part = replace(self, units=units, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve)
-        return deepcopy(part)
+        part = replace(self, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve)
+        return deepcopy(part.with_devices(device.window(start, stop) for device in self.devices))
+
+    def stand_in(self, n_periods: int) -> "Case":
+        """A case with no load and no history, whose model serves any periods of this one once it has their data."""
+        no_load = np.zeros((self.network.n_buses, n_periods))
+        blank = replace(self, load_p=no_load, load_q=no_load, reserve=dict.fromkeys(self.reserve, no_load[0]))
+        return blank.with_devices(device.stand_in(n_periods) for device in self.devices)
 
     def unit_table(self) -> Table:
         """One row per unit, in MW, Mvar and hours."""

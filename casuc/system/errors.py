@@ -3,3 +3,8 @@
 
 class InputError(ValueError):
     """A file, an array or an option is wrong. The message has one line per fault."""
+
+
+def cause(error: Exception) -> str:
+    """Why the operating system refused, as the end of a sentence."""
+    return (getattr(error, "strerror", None) or str(error)).lower()

@@ -1,10 +1,14 @@
-"""What every unit and bus does in every period."""
+"""What every device and bus does in every period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from casuc.system.arrays import Array, Indices
+from casuc.system.devices.device import Operation
+from casuc.system.devices.units import Units
+
+_BUS_SERIES = ("vm", "va", "price_per_mwh")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,6 +25,24 @@ class Schedule:
     vm: Array
     va: Array
     price_per_mwh: Array  # NaN where there is none
+    others: dict[str, Operation] = field(default_factory=dict)  # by kind of device, for all but the units
+
+    @staticmethod
+    def of(operations: dict[str, Operation], bus_numbers: Indices, base_mva: float, **at_buses: Array) -> "Schedule":
+        """From the operation of each kind of device, and `vm`, `va` and `price_per_mwh`."""
+        others = dict(operations)
+        units = others.pop(Units.key)
+        return Schedule(units.names, bus_numbers, base_mva, **units.series, **at_buses, others=others)
+
+    @property
+    def operations(self) -> dict[str, Operation]:
+        """By kind of device."""
+        units = Operation(self.unit_names, {series.name: getattr(self, series.name) for series in Units.series})
+        return {Units.key: units} | self.others
+
+    def with_operations(self, operations: dict[str, Operation]) -> "Schedule":
+        at_buses = {name: getattr(self, name) for name in _BUS_SERIES}
+        return Schedule.of(operations, self.bus_numbers, self.base_mva, **at_buses)
 
     @property
     def n_periods(self) -> int:
@@ -44,17 +66,17 @@ class Schedule:
 
     def window(self, start: int, stop: int) -> "Schedule":
         """Periods `start` to `stop - 1`, counted from 0."""
-        series = (getattr(self, name)[:, start:stop].copy() for name in _SERIES)
-        return Schedule(self.unit_names, self.bus_numbers, self.base_mva, *series)
+        operations = {key: operation.window(start, stop) for key, operation in self.operations.items()}
+        at_buses = {name: getattr(self, name)[:, start:stop].copy() for name in _BUS_SERIES}
+        return Schedule.of(operations, self.bus_numbers, self.base_mva, **at_buses)
 
     @staticmethod
     def joined(parts: "list[Schedule]") -> "Schedule":
         """Consecutive schedules as one."""
-        series = (np.hstack([getattr(part, name) for part in parts]) for name in _SERIES)
-        return Schedule(parts[0].unit_names, parts[0].bus_numbers, parts[0].base_mva, *series)
+        first = parts[0]
+        operations = {key: Operation.joined([part.operations[key] for part in parts]) for key in first.operations}
+        at_buses = {name: np.hstack([getattr(part, name) for part in parts]) for name in _BUS_SERIES}
+        return Schedule.of(operations, first.bus_numbers, first.base_mva, **at_buses)
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.unit_names)} units, {len(self.bus_numbers)} buses, {self.n_periods} periods>"
-
-
-_SERIES = ("on", "p", "q", "reserve", "vm", "va", "price_per_mwh")

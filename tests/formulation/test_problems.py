@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import casuc
-from casuc.formulation.costs import switching_cost
 from casuc.formulation.problems import ac_problem, skeleton_problem
 
 
@@ -21,8 +20,8 @@ def test_minimum_times_and_start_up_tiers_agree_with_the_checker_on_every_commit
     case = replace(case, units=replace(case.units, startup_tiers=(tiers,) * 3, **limits, **state, **times))
     problem = skeleton_problem(case)
     model, flat = problem.model, np.ones((6, 6))
-    model.minimize(switching_cost(model, case.units, problem.x))
-    model.constraint("given", problem.x.on == model.parameter("commitment", np.ones((3, 6))))
+    model.minimize(problem.fleet.switching_cost())
+    model.constraint("given", model["on"] == model.parameter("commitment", np.ones((3, 6))))
     for bits in itertools.product((0.0, 1.0), repeat=6):
         model["commitment"].value = on = np.array([np.ones(6), bits, np.ones(6)])
         schedule = casuc.Schedule(

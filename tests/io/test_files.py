@@ -5,7 +5,7 @@ import pytest
 
 from casuc import InputError
 from casuc.io import write_atomically, write_table
-from casuc.io.csv_file import read_rows
+from casuc.io.tables.csv_file import read_rows
 from casuc.system import Table
 
 

@@ -5,7 +5,8 @@ import pytest
 import scipy.io
 
 from casuc import InputError
-from casuc.io import check_model_size, load_case, load_result, mat_file, read_matpower, read_toml
+from casuc.io import check_model_size, load_case, load_result, read_matpower, read_toml
+from casuc.io.matpower import mat_file
 
 
 def chain(n_buses):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import casuc
-from casuc.studies import rolling, task
+from casuc.studies import rolling
+from casuc.studies.runs import task
 
 
 def _two_units(load, units=None):

@@ -5,8 +5,9 @@ import pytest
 
 import casuc
 from casuc import InputError
-from casuc.studies import compare, task
+from casuc.studies import compare
 from casuc.studies.comparison import baseline_job, usual_baselines
+from casuc.studies.runs import task
 
 ONE = {"rescales": ["re-ruc"], "solvers": ["ipopt"], "baselines": [], "workers": 0}
 

@@ -9,7 +9,8 @@ import pytest
 
 import casuc
 from casuc import InputError
-from casuc.studies import compare, reproduce, sweep, task
+from casuc.studies import compare, reproduce, sweep
+from casuc.studies.runs import task
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

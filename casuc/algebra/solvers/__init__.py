@@ -1,7 +1,6 @@
 """Solvers behind one interface: a dataclass of options whose `solve` takes a `Program` and returns an `Outcome`."""
 
 from dataclasses import fields
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from casuc.algebra.solvers.highs import Highs
 from casuc.algebra.solvers.ipopt import Ipopt
 from casuc.algebra.solvers.pslp import Pslp
 from casuc.algebra.solvers.signals import watched
+from casuc.spelling import hint
 
 _SOLVERS: dict[str, Any] = {"pslp": Pslp, "ipopt": Ipopt, "highs": Highs, "bonmin": Bonmin, "clarabel": Clarabel}
 
@@ -43,5 +43,4 @@ def run_solver(name: str, program: Program, options: dict[str, Any]) -> Outcome:
 
 def _require_known(name: str, known: list[str], kind: str) -> None:
     if name not in known:
-        hint = "".join(f" Did you mean {match!r}?" for match in get_close_matches(str(name), known, 1))
-        raise ModelError(f"unknown {kind}: {name!r}.{hint} Choose from {', '.join(known)}.")
+        raise ModelError(f"unknown {kind}: {name!r}. {hint(name, known)}")

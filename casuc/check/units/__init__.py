@@ -1,0 +1,1 @@
+"""What only generating units have: starts and stops, their costs, and the reach of their ramps."""

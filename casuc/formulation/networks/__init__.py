@@ -1,0 +1,1 @@
+"""The equations of the network, a file for each way to model it."""

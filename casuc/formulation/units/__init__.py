@@ -1,0 +1,1 @@
+"""The rules that only generating units have, since only they are committed."""

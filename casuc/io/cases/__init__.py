@@ -1,0 +1,1 @@
+"""From a network and its tables to a Case, and back."""

@@ -1,0 +1,67 @@
+"""Which files of a folder make the case, and which are left unread."""
+
+import logging
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from casuc.io.faults import Faults
+from casuc.io.files import find_files
+from casuc.spelling import closest
+from casuc.system import InputError
+
+log = logging.getLogger(__name__)
+
+_NETWORKS, _OPTIONAL = ("network.m", "network.mat"), ("units.csv", "periods.csv", "case.toml")
+# Notes, studies, pictures, programs, and what editors and file managers leave behind.
+_NO_DATA = re.compile(
+    r"(?:[.~]|readme|licen[cs]e|notice|notes|study.*\.toml|thumbs\.db|desktop\.ini).*"
+    r"|.*(?:~|\.(?:md|rst|pdf|html|png|jpe?g|svg|py|ipynb|sh|log|out|err|bak))"
+)
+_START_OF_A_RESULT = re.compile(rb'\s*\{\s*"format_version": *\d+,\s*"status"')
+
+
+class CaseFiles(NamedTuple):
+    network: Path
+    units: Path | None
+    periods: Path | None
+    settings: Path | None
+
+
+def find_case_files(folder: Path, faults: Faults) -> CaseFiles:
+    found = []
+    for names in (_NETWORKS, *zip(_OPTIONAL)):
+        paths = find_files(folder, *names)
+        if len(paths) > 1:
+            faults.add(folder, f"holds both {paths[0].name} and {paths[1].name}; remove one")
+        found.append(paths[0] if paths else None)
+    network, *others = found
+    if network is None:
+        raise InputError(f"{folder}: has no network.m or network.mat; `casuc new NETWORK.m DIR` makes a case folder")
+    return CaseFiles(network, *others)
+
+
+def warn_of_unread_files(folder: Path, files: CaseFiles, stand_ins: Iterable[Any]) -> None:
+    """Name each file that may hold data of the case. `stand_ins` are what the caller gave for its tables."""
+    given = {os.path.realpath(source) for source in stand_ins if isinstance(source, str | os.PathLike)}
+    absent = [name for name, path in zip(_OPTIONAL, files[1:], strict=True) if path is None]
+    unread = []
+    for path in sorted(folder.iterdir()):
+        if path.name.lower() in _NETWORKS + _OPTIONAL or os.path.realpath(path) in given or not path.is_file():
+            continue
+        if match := closest(path.name, absent) or closest(f"{path.stem}.csv", absent):
+            log.warning("%s is not read; save it as %s if it belongs to the case", path, match)
+        elif not _NO_DATA.fullmatch(path.name.lower()) and not _is_result(path):
+            unread.append(path.name)
+    if unread:
+        names = ", ".join((files.network.name, *_OPTIONAL))
+        log.warning("%s: %s: not read as part of the case, whose files are %s", folder, ", ".join(unread), names)
+
+
+def _is_result(path: Path) -> bool:
+    with suppress(OSError), open(path, "rb") as file:
+        return bool(_START_OF_A_RESULT.match(file.read(100)))
+    return False

@@ -1,0 +1,1 @@
+"""The table of each kind of device."""

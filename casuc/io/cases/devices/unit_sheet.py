@@ -1,0 +1,127 @@
+"""Read units.csv."""
+
+import logging
+import re
+from typing import Any
+
+import numpy as np
+
+from casuc.io.faults import Faults
+from casuc.io.limits import MAX_MATRIX_ROWS
+from casuc.io.matpower.reader import Grid
+from casuc.io.tables.clock import are_numbers
+from casuc.io.tables.sheet import Column, Layout, Sheet, read_sheet
+from casuc.io.tables.titles import UNIT_DATA
+from casuc.spelling import listed
+from casuc.system import Array, Flags, InputError
+
+log = logging.getLogger(__name__)
+
+KINDS = ("thermal", "condenser", "renewable")
+_TIMES = ("min_up_h", "min_down_h")
+_LIMITS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
+_THERMAL_NUMBERS = (*_TIMES, *_LIMITS, "initial_h", "initial_mw")
+UNIT_COLUMNS = ("gen", "name", "kind", *_THERMAL_NUMBERS, "must_run", "region", "startup_tiers")
+_LAYOUT = Layout(
+    "gen", UNIT_COLUMNS, MAX_MATRIX_ROWS, textual=("name", "kind", "region", "startup_tiers"), synonyms=UNIT_DATA
+)
+
+
+class UnitSheet:
+    """The cells of the table, checked on their own. An empty number is NaN."""
+
+    def __init__(self, source: Any, faults: Faults) -> None:
+        self.sheet = sheet = read_sheet({"gen": []} if source is None else source, "units", _LAYOUT, faults)
+        if ("gen", "") not in sheet.columns:
+            raise InputError(f"{sheet.where()}: has no column 'gen'; add it, with each unit's row of mpc.gen, from 1")
+        self.gen = sheet.numbers(sheet["gen"], required=True)
+        if sheet.labels:
+            self._use_row_labels(sheet.labels)
+        numbers = {
+            name: sheet.numbers(sheet[name], infinite=name in (*_LIMITS, "initial_h")) for name in _THERMAL_NUMBERS
+        }
+        for name in (*_TIMES, *_LIMITS):
+            sheet.refuse(sheet[name], numbers[name] < 0, "expected 0 or more, or an empty cell for no limit")
+        sheet.refuse(
+            sheet["initial_h"], numbers["initial_h"] == 0, "write hours on (+) or off (-), or nothing if unknown"
+        )
+        running = np.nan_to_num(numbers["initial_mw"]) != 0
+        problem = "initial_h says that the unit is off; write 0 here, or make initial_h positive"
+        sheet.refuse(sheet["initial_mw"], running & (numbers["initial_h"] < 0), problem)
+        self.values: dict[str, Array] = numbers | {
+            "name": np.array(sheet.texts(sheet["name"]), object),
+            "kind": np.array(sheet.choices(sheet["kind"], KINDS), object),
+            "region": np.array(sheet.texts(sheet["region"]), object),
+            "must_run": sheet.flags(sheet["must_run"]),
+            "startup_tiers": np.fromiter((_tiers(sheet, row) for row in range(len(sheet))), object, len(sheet)),
+        }
+
+    def per_gen(self, grid: Grid) -> dict[str, Array]:
+        """Each column with one entry per row of mpc.gen, and names and kinds filled in."""
+        sheet, n_gens = self.sheet, len(grid.ppc["gen"])
+        row_of = np.full(n_gens, -1)  # -1 picks the blank that is appended below
+        for row, gen in enumerate(self.gen.tolist()):
+            if gen != gen:
+                continue
+            if not (1 <= gen <= n_gens and gen % 1 == 0):
+                sheet.refuse_cell(sheet["gen"], row, f"expected a row of mpc.gen, from 1 to {n_gens}")
+            elif row_of[int(gen) - 1] >= 0:
+                sheet.refuse_cell(sheet["gen"], row, "a repeated gen: an earlier row describes it; remove one")
+            else:
+                row_of[int(gen) - 1] = row
+        blanks = {"f": np.nan, "b": False, "O": ""}
+        data = {name: np.append(v, np.array(blanks[v.dtype.kind], v.dtype))[row_of] for name, v in self.values.items()}
+        self._fill_names(data["name"], row_of, grid.live_gens)
+        idle = (grid["PMAX"] == 0) & (grid["PMIN"] == 0)
+        data["kind"] = np.where(data["kind"] != "", data["kind"], np.where(idle, "condenser", "thermal"))
+        self._keep_for_thermal(data, grid.live_gens)
+        if (idle_rows := np.flatnonzero((row_of >= 0) & ~grid.live_gens) + 1).size:
+            log.warning("%s: the row of gen %s is ignored: out of service", sheet.source, listed(idle_rows))
+        return data
+
+    def _use_row_labels(self, labels: Column) -> None:
+        """Words in the index of a DataFrame name the units. Numbers are mostly what is left of 0, 1, 2."""
+        sheet, cells = self.sheet, labels.cells
+        if are_numbers(cells):
+            if any(cells == [f"{number:.0f}" for number in rows] for rows in (self.gen, self.gen - 1)):
+                return
+        elif ("name", "") not in sheet.columns and len(set(cells)) == len(cells):
+            sheet.columns["name", ""] = labels
+        if cells != sheet["name"].cells:
+            log.warning("%s: the row labels %s are ignored; gen and name identify a unit", sheet.source, listed(cells))
+
+    def _fill_names(self, names: Array, row_of: Array, live: Flags) -> None:
+        taken = {f"G{gen + 1}": gen for gen in np.flatnonzero(live & (names == "")).tolist()}
+        for gen, name in enumerate(names):
+            if name and taken.setdefault(name, gen) != gen:
+                problem = f"a repeated name: gen {taken[name] + 1} has it too; give each unit its own"
+                self.sheet.refuse_cell(self.sheet["name"], row_of[gen], problem)
+            names[gen] = name or f"G{gen + 1}"
+
+    def _keep_for_thermal(self, data: dict[str, Array], live: Flags) -> None:
+        other = data["kind"] != "thermal"
+        given = np.any([~np.isnan(data[name]) for name in _THERMAL_NUMBERS], axis=0)
+        given |= np.array([len(tiers) > 0 for tiers in data["startup_tiers"]], bool)
+        if (names := data["name"][other & given & live]).size:
+            message = (
+                "%s: only thermal units have minimum times, ramps, start-up tiers and an initial state; ignored for %s"
+            )
+            log.warning(message, self.sheet.source, listed(names))
+        for name in _THERMAL_NUMBERS:
+            data[name][other] = np.nan
+
+
+def _tiers(sheet: Sheet, row: int) -> Array | str:
+    """Rows of (hours off, cost), or "" if there are none."""
+    column = sheet["startup_tiers"]
+    pairs = [tier.split(":") for tier in re.sub(r" ?: ?", ":", " ".join(column.cells[row].split())).split()]
+    try:
+        tiers = np.array([(sheet.number(lag), sheet.number(cost.rstrip(",;"))) for lag, cost in pairs]).reshape(-1, 2)
+    except ValueError:
+        sheet.refuse_cell(column, row, "expected pairs of hours:cost with spaces between them, such as 4:500 12:900")
+        return ""
+    if (tiers[:, 0] < 0).any() or (np.diff(tiers[:, 0]) <= 0).any():
+        sheet.refuse_cell(column, row, "the hours off must be 0 or more and rise from tier to tier; sort the tiers")
+    elif (np.diff(tiers[:, 1]) < 0).any():
+        sheet.refuse_cell(column, row, "the cost falls with a longer time off; casuc needs costs that never fall")
+    return tiers if len(tiers) else ""

@@ -1,0 +1,125 @@
+"""Turn a case folder, a MATPOWER file or a PYPOWER dict into a Case."""
+
+import logging
+import os
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from casuc.io.cases.case_files import find_case_files, warn_of_unread_files
+from casuc.io.cases.devices.costs import read_costs
+from casuc.io.cases.devices.outages import with_outages
+from casuc.io.cases.devices.unit_sheet import UnitSheet
+from casuc.io.cases.devices.units import build_units, warn_of_odd_units, warn_of_unused_ramps
+from casuc.io.cases.islands import check_islands, without_dead_islands
+from casuc.io.cases.network import build_network, check_grid
+from casuc.io.cases.period_sheet import PeriodSheet
+from casuc.io.cases.settings import Settings, read_settings
+from casuc.io.faults import Faults, quoted
+from casuc.io.matpower.reader import Grid, grid_from, read_grid
+from casuc.io.matpower.unmodelled import unmodelled
+from casuc.spelling import advice
+from casuc.system import Case, InputError, PathLike
+
+log = logging.getLogger(__name__)
+
+
+def load_case(
+    source: PathLike | Mapping[str, Any] | Case,
+    *,
+    units: Any = None,
+    periods: Any = None,
+    name: str | None = None,
+    step_minutes: float | None = None,
+    line_limit: str | None = None,
+    shutdown_limit_includes_reserve: bool | None = None,
+) -> Case:
+    """Read a case folder, a bundled case such as "six_bus", a MATPOWER file or a PYPOWER dict.
+
+    `units` and `periods` stand in for units.csv and periods.csv: a dict of columns, a DataFrame or a file's path.
+    The other keywords stand in for case.toml. A network without periods is one period at its own loads.
+    Raises InputError with every fault found.
+    """
+    overrides = {
+        "name": name,
+        "step_minutes": step_minutes,
+        "line_limit": line_limit,
+        "shutdown_limit_includes_reserve": shutdown_limit_includes_reserve,
+    }
+    if isinstance(source, Case):
+        if any(value is not None for value in (units, periods, *overrides.values())):
+            raise InputError("a Case is complete and takes no keywords; load its folder or network with them instead")
+        return source
+    faults = Faults()
+    if isinstance(source, Mapping):
+        settings = read_settings(None, overrides, "case", faults)
+        grid = faults.attempt(grid_from, source, "the PYPOWER dict")
+    elif os.path.isdir(path := _locate(source)):
+        network, unit_file, period_file, settings_file = found = find_case_files(path, faults)
+        warn_of_unread_files(path, found, (units, periods))
+        if period_file is None and periods is None:
+            faults.add(path, "has no periods.csv; add it, or give the network file itself to solve one period")
+        settings = read_settings(settings_file, overrides, path.resolve().name, faults)
+        grid = faults.attempt(read_grid, network)
+        units, periods = unit_file if units is None else units, period_file if periods is None else periods
+    else:
+        settings = read_settings(None, overrides, path.stem, faults)
+        grid = faults.attempt(read_grid, path)
+    case = assemble_case(grid, units, periods, settings, faults)
+    assert grid is not None  # or the assembly would have raised its fault
+    for sentence in unmodelled(grid):
+        log.warning("%s: %s", grid.source, sentence)
+    return case
+
+
+@np.errstate(all="ignore")  # the checks meet NaN and overflow in order to report them
+def assemble_case(grid: Grid | None, units: Any, periods: Any, settings: Settings, faults: Faults) -> Case:
+    """Check each source by itself, then against the others, and only then build."""
+    if grid is not None:
+        check_grid(grid, faults)
+    costs = [] if grid is None else read_costs(grid, faults)
+    unit_sheet = faults.attempt(UnitSheet, units, faults)
+    period_sheet = faults.attempt(PeriodSheet, periods, settings.step_minutes if settings.step_known else None, faults)
+    if grid is None or unit_sheet is None:
+        raise faults.error()
+    table = unit_sheet.per_gen(grid)
+    if period_sheet is None or not period_sheet.fits(grid):
+        raise faults.error()
+    load_p, load_q = period_sheet.loads(grid)
+    p_min, p_max = period_sheet.output_limits(grid, table["name"], table["kind"])
+    reserves = period_sheet.reserves(table["region"])
+    faults.raise_any()
+
+    base = grid.base_mva
+    case = Case(
+        name=settings.name,
+        network=build_network(grid, settings.line_limit),
+        units=with_outages(build_units(grid, table, costs, p_min, p_max, settings), period_sheet),
+        load_p=np.divide(load_p, base, out=load_p),
+        load_q=np.divide(load_q, base, out=load_q),
+        reserve={region: required / base for region, required in reserves.items()},
+        step_hours=settings.step_hours,
+    )
+    check_islands(case, grid.source, faults)
+    faults.raise_any()
+    warn_of_odd_units(case.units, unit_sheet.sheet.source)
+    warn_of_unused_ramps(grid, case.units)
+    return without_dead_islands(case, grid.source)
+
+
+def _locate(source: Any) -> Path:
+    """A file or folder of the user's comes before a bundled case of the same name."""
+    if not isinstance(source, str | os.PathLike) or source == "":
+        raise InputError(f"found {quoted(source)} as the case; expected a path, a bundled name or a PYPOWER dict")
+    if os.path.exists(source):
+        return Path(source)
+    home = Path(str(files("casuc.cases")))
+    bundled = sorted(network.parent.name for network in home.glob("*/network.m"))
+    if str(source) in bundled:
+        return home / source
+    raise InputError(
+        f"{source}: no such file, folder or bundled case; check the path, or {advice(str(source), bundled)}"
+    )

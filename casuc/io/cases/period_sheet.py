@@ -1,0 +1,156 @@
+"""Read periods.csv: the loads, reserves and output limits of each period, in MW and Mvar."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from casuc.io.faults import Faults, quoted
+from casuc.io.limits import MAX_PERIODS, MAX_SERIES_VALUES
+from casuc.io.matpower.reader import Grid
+from casuc.io.tables import titles
+from casuc.io.tables.clock import are_numbers, label_problems
+from casuc.io.tables.names import NameIndex
+from casuc.io.tables.sheet import Column, Layout, Sheet, read_sheet
+from casuc.spelling import advice, listed
+from casuc.system import SYSTEM, Array, Flags, InputError
+
+log = logging.getLogger(__name__)
+
+_TOTALS = ("load_mw", "load_mvar", "reserve_mw")
+_LAYOUT = Layout(
+    "period",
+    _TOTALS,
+    MAX_PERIODS,
+    targeted=(*_TOTALS, "max_mw", "min_mw"),
+    textual=("period",),
+    key_aliases=titles.PERIOD_TITLES,
+    key_pattern=titles.ANY_PERIOD,
+    synonyms=titles.PERIOD_SERIES,
+    doubtful=titles.DOUBTFUL_SERIES,
+)
+
+
+class PeriodSheet:
+    """The series of the table, checked on their own; its methods apply them to a grid."""
+
+    def __init__(self, source: Any, step_minutes: float | None, faults: Faults) -> None:
+        self.sheet = sheet = read_sheet({"period": [1]} if source is None else source, "periods", _LAYOUT, faults)
+        if ("period", "") in sheet.columns:
+            for row, problem in label_problems(sheet["period"].cells, step_minutes):
+                sheet.refuse_cell(sheet["period"], row, problem)
+        elif sheet.rows.separator:
+            raise InputError(f"{sheet.where()}: has no column 'period'; add it, with 1, 2, 3 and so on")
+        if not len(sheet):
+            raise InputError(f"{sheet.where()}: has no periods; add a row for each")
+        if sheet.labels:
+            _check_row_labels(sheet, sheet.labels, step_minutes)
+        self.limit_columns: dict[int, Column] = {}  # by unit: its max_mw, or else its min_mw
+        self.series = {key: sheet.numbers(c, required=True) for key, c in sheet.columns.items() if key[0] != "period"}
+        for key, values in self.series.items():
+            if key[0] == "reserve_mw":
+                sheet.refuse(sheet.columns[key], values < 0, "a reserve cannot be negative")
+
+    def fits(self, grid: Grid) -> bool:
+        """Whether the series of all buses and units are within the limit. Notes a fault if not."""
+        rows = int(grid.live_buses.sum() + grid.live_gens.sum())
+        if rows * len(self.sheet) > MAX_SERIES_VALUES:
+            self.sheet.faults.add(
+                self.sheet.source,
+                f"{rows:,} buses and units x {len(self.sheet):,} periods is past the limit of "
+                f"{MAX_SERIES_VALUES:,}; split it into cases of at most {MAX_SERIES_VALUES // rows:,} periods",
+            )
+            return False
+        return True
+
+    def loads(self, grid: Grid) -> tuple[Array, Array]:
+        """Active and reactive load, bus x period."""
+        live = grid.live_buses
+        pd, qd = grid["PD"][live], grid["QD"][live]
+        scale = self._scale("load_mw", pd, "PD", np.ones(len(self.sheet)))
+        load_p, load_q = np.outer(pd, scale), np.outer(qd, self._scale("load_mvar", qd, "QD", scale))
+        numbers = [f"{number:.0f}" for number in grid["BUS_I"]]
+        for bus, series, _ in self._targets("load_mw", "bus", numbers, live):
+            load_p[bus] = series
+            if pd[bus]:
+                load_q[bus] = series * qd[bus] / pd[bus]
+        for bus, series, _ in self._targets("load_mvar", "bus", numbers, live):
+            load_q[bus] = series
+        return load_p, load_q
+
+    def output_limits(self, grid: Grid, names: Array, kinds: Array) -> tuple[Array, Array]:
+        """PMIN and PMAX, unit x period. A thermal unit's max_mw may lie below its minimum, which means an outage."""
+        live, ones = grid.live_gens, np.ones(len(self.sheet))
+        low, high = np.outer(grid["PMIN"][live], ones), np.outer(grid["PMAX"][live], ones)
+        for name, limits in (("min_mw", low), ("max_mw", high)):
+            for unit, series, column in self._targets(name, "unit", names, live):
+                limits[unit] = series
+                self.limit_columns[unit] = column
+        thermal = kinds[live] == "thermal"
+        for unit, column in self.limit_columns.items():
+            if thermal[unit] and _LAYOUT.recognise(column.title) == "max_mw":
+                continue
+            for period in np.flatnonzero(high[unit] < low[unit]).tolist():
+                limits_found = f"the minimum {low[unit, period]:g} MW lies above the maximum {high[unit, period]:g} MW"
+                self.sheet.refuse_cell(column, period, f"{limits_found}; set both min_mw and max_mw for this unit")
+        return low, high
+
+    def reserves(self, regions: Iterable[str]) -> dict[str, Array]:
+        """The requirement of the system first, and then of each region that has one."""
+        regions = [region for region in dict.fromkeys(regions) if region]
+        reserves = {SYSTEM: self.series.get(("reserve_mw", ""), np.zeros(len(self.sheet)))}
+        for index, series, _ in self._targets("reserve_mw", "region", regions, np.ones(len(regions), bool)):
+            reserves[regions[index]] = series
+        return reserves
+
+    def _scale(self, name: str, own: Array, column: str, default: Array) -> Array:
+        """The factors on the network's own loads that give the system's load."""
+        total = self.series.get((name, ""))
+        if total is None:
+            return default
+        if abs(own.sum()) <= 1e-9 * abs(own).sum() + 1e-12:
+            if total.any():
+                problem = f"cannot be spread over the buses, since their {column} adds up to 0; use {name}:BUS columns"
+                self.sheet.faults.add(self.sheet.where(None, self.sheet[name]), problem)
+            return default
+        return total / own.sum()
+
+    def _targets(self, name: str, what: str, known: Iterable[str], live: Flags) -> list[tuple[int, Array, Column]]:
+        """For each column `name:target`: the target's position among those in service, the series, the column."""
+        keys = [key for key in self.series if key[0] == name and key[1]]
+        if not keys:
+            return []
+        index = NameIndex(known, preferred=live)
+        positions, found, idle = np.cumsum(live) - 1, {}, []
+        for key in keys:
+            column, row = self.sheet.columns[key], index.find(key[1])
+            where = self.sheet.where(None, column)
+            if row is None:
+                hint = "" if self.sheet.faults.full else advice(key[1], index.names)
+                self.sheet.faults.add(where, f"the case has no {what} {quoted(key[1])}; {hint}")
+            elif row in found:
+                self.sheet.faults.add(where, "repeats an earlier column; remove one")
+            elif live[row]:
+                found[row] = (int(positions[row]), self.series[key], column)
+            else:
+                idle.append(key[1])
+        if idle:
+            log.warning("%s: %s is ignored for %s %s: out of service", self.sheet.source, name, what, listed(idle))
+        return list(found.values())
+
+
+def _check_row_labels(sheet: Sheet, labels: Column, step_minutes: float | None) -> None:
+    """Times in the index of a DataFrame count like a column of periods. Numbers may be left over from a slice."""
+    if not are_numbers(labels.cells) and not label_problems(labels.cells, None):
+        for row, problem in label_problems(labels.cells, step_minutes):
+            sheet.refuse_cell(labels, row, problem)
+        return
+    if all(map(str.isdecimal, labels.cells)):
+        steps = np.diff(np.array(labels.cells, float), prepend=float(labels.cells[0]) - 1)
+        if ("period", "") in sheet.columns or (steps == 1).all():
+            return
+        if len(set(labels.cells)) == len(sheet) and (steps < 0).any():
+            sheet.refuse(labels, steps < 0, "the rows are out of order; call sort_index() or reset_index(drop=True)")
+            return
+    log.warning("%s: the row labels %s are ignored; rows are taken in their order", sheet.source, listed(labels.cells))

@@ -1,0 +1,1 @@
+"""Other tools' formats. Each yields the files of a case folder."""

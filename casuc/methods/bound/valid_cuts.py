@@ -1,0 +1,48 @@
+"""Cuts that no AC operating point breaks."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from casuc.check.losses import loss_bounds
+from casuc.formulation.networks.cone import add_cone_network, least_worth
+from casuc.methods.dispatching.spans import SpanModels, SpanProblem, nodal_prices
+from casuc.system import Array, Case
+
+
+@dataclass(frozen=True)
+class ValidCut:
+    """No operating point has injections worth less than `level` at these prices."""
+
+    period: int
+    price: Array  # one column, complex
+    level: float
+    iterations: int = 0
+
+
+def loss_cuts(case: Case) -> list[ValidCut]:
+    """The copper plate: what an island injects in all is its loss, which has a least and a most."""
+    least, most = loss_bounds(case.network)
+    cuts = []
+    for island in np.unique(case.network.island):
+        inside = case.network.island == island
+        price = inside[:, None] + 0j
+        for t in range(case.n_periods):
+            cuts += [ValidCut(t, price, least[inside].sum()), ValidCut(t, -price, -most[inside].sum())]
+    return cuts
+
+
+def cone_cut(models: SpanModels, span: SpanProblem, solver: str, deadline: float) -> ValidCut | None:
+    """Every operating point lies in the second-order-cone relaxation, where weak duality gives any prices a floor.
+
+    So however the solve ends, its prices and multipliers give a valid cut.
+    """
+    problem = models.posed(span, add_cone_network)
+    solution = problem.model.solve(solver, time_limit=deadline - time.time())
+    if not solution.has_duals:
+        return None
+    assert problem.outflow
+    price = nodal_prices(solution)
+    level = least_worth(problem.model, problem.outflow, price, solution)
+    return ValidCut(span.periods.start, price, level, solution.iterations)

@@ -1,0 +1,1 @@
+"""A commitment in, an AC schedule out."""

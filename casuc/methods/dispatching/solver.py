@@ -1,0 +1,55 @@
+"""Spans solved side by side."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from casuc.formulation.devices.equations import Leeway
+from casuc.formulation.span import SpanData
+from casuc.methods.dispatching.spans import SpanModels, SpanProblem
+from casuc.methods.dispatching.workers import map_calls
+from casuc.methods.run import OutOfTime, Run
+from casuc.system import Case, Schedule
+
+SolveOne = Callable[[SpanModels, SpanProblem, str, float], Any]  # with a solver's name and a deadline
+
+
+def each_period(periods: Iterable[int]) -> list[range]:
+    return [range(t, t + 1) for t in periods]
+
+
+def span_problems(
+    case: Case, spans: Iterable[range], leeway: Leeway, penalty: float, guesses: Mapping[int, Schedule]
+) -> list[SpanProblem]:
+    """`guesses` are by period. A span that lacks one for some period begins at the flat start."""
+    data, problems = SpanData.of(case, leeway), []
+    for periods in spans:
+        has_guess = all(t in guesses for t in periods)
+        guess = Schedule.joined([guesses[t] for t in periods]) if has_guess else None
+        problems.append(SpanProblem(periods, data.during(periods), leeway.may_on[:, periods], penalty, guess))
+    return problems
+
+
+class SpanSolver:
+    """Each span is solved from its own data alone, so the answers are the same for any number of processes."""
+
+    def __init__(self, run: Run, solve_one: SolveOne, solver: str) -> None:
+        self._run, self._solve_one, self._solver = run, solve_one, solver
+        self._models = SpanModels(run.case.stand_in(1))
+        self.periods_solved = 0
+
+    def solve(self, spans: Sequence[SpanProblem]) -> list[Any]:
+        """The answer for each span, or None where there is none."""
+        deadline = time.time() + self._run.time_left()
+        longest_first = sorted(spans, key=lambda span: -len(span.periods))
+        calls = [(self._solve_one, self._models, span, self._solver, deadline) for span in longest_first]
+        answers = dict(zip(longest_first, map_calls(self._run, _solve_in_time, calls), strict=True))
+        if time.time() > deadline:
+            raise OutOfTime
+        self._run.figures.iterations += sum(answer.iterations for answer in answers.values() if answer)
+        self.periods_solved += sum(len(span.periods) for span in spans)
+        return [answers[span] for span in spans]
+
+
+def _solve_in_time(solve_one: SolveOne, models: SpanModels, span: SpanProblem, solver: str, deadline: float) -> Any:
+    return solve_one(models, span, solver, deadline) if time.time() <= deadline else None

@@ -1,0 +1,1 @@
+"""The paper's methods, and the baselines that it compares them with."""

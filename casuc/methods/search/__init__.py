@@ -1,0 +1,1 @@
+"""The default method, `auto`. Start reading at auto.py."""

@@ -1,0 +1,99 @@
+"""One model of the master, which gains cuts and tangents wherever its solutions call for them."""
+
+from dataclasses import dataclass, field
+
+from casuc.algebra import Solution
+from casuc.algebra.solvers.basis import Basis
+from casuc.formulation.master import add_cuts, master_problem
+from casuc.formulation.tangents import Tangents, add_tangents, tangents_at, underestimate
+from casuc.methods.run import Run
+from casuc.methods.search.cuts import CutPool
+from casuc.methods.search.settings import MasterSettings
+from casuc.system import Case
+
+_SEARCH_SHARE = 0.8  # of the time left; the rest is for the dispatch
+# Restarts, strong branching and this heuristic cost a short search more than they gain it.
+_LEAN = {"mip_allow_restart": False, "mip_pscost_minreliable": 0, "mip_heuristic_run_rins": False}
+
+
+@dataclass
+class AddedRows:
+    """The rows that earlier models gained. They keep their order, so that a basis outlives its model."""
+
+    pool: CutPool
+    batches: list[slice | Tangents] = field(default_factory=list)  # a slice is of the pool's enforced cuts
+    n_cuts: int = 0
+
+
+class MasterModel:
+    def __init__(self, run: Run, case: Case, rows: AddedRows, settings: MasterSettings, penalty: float) -> None:
+        self._run, self._rows, self.settings = run, rows, settings
+        self._problem = master_problem(case, penalty, settings.first_tangents)
+        self.model, self.on = self._problem.model, self._problem.model["on"]
+        self.model.relax()
+        for batch in rows.batches:
+            self._write(batch)
+        self._add_new_cuts()
+
+    def solve_first_lp(self, basis: Basis) -> Solution:
+        """The LP, solved again while it breaks cuts of the pool or understates its cost."""
+        for rounds in range(1, self.settings.tangent_rounds + 1):
+            solution = self.solve_lp(basis)
+            gained_cuts = self.add_broken_cuts(solution)
+            gained_tangents = self._add_missing_tangents(solution)
+            cuts_go_on = gained_cuts and rounds < self.settings.cut_rounds
+            if not cuts_go_on and not gained_tangents:
+                break
+        return solution
+
+    def solve_lp(self, basis: Basis) -> Solution:
+        solution = self.model.solve("highs", time_limit=self._run.time_left(), basis=basis)
+        self._run.time_left()  # raises if the limit cut the solve short
+        return solution
+
+    def branch_and_bound(self, max_nodes: int) -> Solution:
+        self.model.relax(False)
+        seconds = _SEARCH_SHARE * self._run.time_left()
+        solution = self.model.solve(
+            "highs", gap=self.settings.gap, max_nodes=max_nodes, time_limit=seconds, native=_LEAN
+        )
+        self.add_broken_cuts(solution)
+        self._add_missing_tangents(solution)
+        return solution
+
+    def add_broken_cuts(self, solution: Solution) -> bool:
+        """Returns whether there were any."""
+        if solution.has_point:
+            fleet = self._problem.fleet
+            self._rows.pool.enforce(solution.value(fleet.p), solution.value(fleet.running), solution.value("short"))
+        return self._add_new_cuts()
+
+    def _add_new_cuts(self) -> bool:
+        rows = self._rows
+        if rows.pool.n_enforced == rows.n_cuts:
+            return False
+        self._add(slice(rows.n_cuts, rows.pool.n_enforced))
+        rows.n_cuts = rows.pool.n_enforced
+        return True
+
+    def _add_missing_tangents(self, solution: Solution) -> bool:
+        """Add tangents where a solution's cost is understated most, if it is by more than the accuracy in all."""
+        if not solution.has_point:
+            return False
+        missed = underestimate(self._problem.fleet, solution)
+        allowed = self.settings.accuracy * max(abs(solution.objective), 1.0)
+        if missed.sum() <= allowed:
+            return False
+        self._add(tangents_at(self._problem.fleet, solution, where=missed > allowed / missed.size))
+        return True
+
+    def _add(self, batch: slice | Tangents) -> None:
+        self._rows.batches.append(batch)
+        self._write(batch)
+
+    def _write(self, batch: slice | Tangents) -> None:
+        name = f"addition {len(self.model.constraints)}"
+        if isinstance(batch, Tangents):
+            add_tangents(self.model, name, self._problem.fleet, batch)
+        else:
+            add_cuts(self._problem, name, self._rows.pool.enforced(batch))

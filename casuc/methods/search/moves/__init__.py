@@ -1,0 +1,1 @@
+"""Small changes to a commitment that keep the minimum times: decommit, commit, shift and swap."""

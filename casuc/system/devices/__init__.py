@@ -1,0 +1,6 @@
+"""The data of each kind of device."""
+
+from casuc.system.devices.device import Device
+from casuc.system.devices.units import Units
+
+KINDS: dict[str, type[Device]] = {kind.key: kind for kind in (Units,)}

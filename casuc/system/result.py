@@ -1,0 +1,134 @@
+"""The outcome of a solve."""
+
+from dataclasses import dataclass, field, fields
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from casuc.system.arrays import Array
+from casuc.system.result_file import schedule_sections, scores_by_unit, write_result
+from casuc.system.schedule import Schedule
+from casuc.system.table import Table
+from casuc.system.verdict import Verdict
+from casuc.system.writing import PathLike
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One step of a method, such as "relaxation" or "dispatch"."""
+
+    name: str
+    seconds: float
+    iterations: int = 0
+    ac_violation: float | None = None
+    cost: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A schedule, the checker's verdict on it, and how it was found.
+
+    `status` is "feasible", "not_found" (the schedule is the closest attempt, if any) or "infeasible" (proven).
+    """
+
+    status: str
+    cost: float | None = None  # the checker's cost of the schedule, feasible or not
+    schedule: Schedule | None = None
+    verdict: Verdict | None = None
+    lower_bound: float | None = None
+    relaxed: Schedule | None = None
+    scores: Array | None = None  # the rescaled commitment, unit x period
+    case_name: str = ""
+    method: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    seconds: float = 0.0
+    stages: tuple[Stage, ...] = ()
+    history: dict[str, list[dict[str, float]]] = field(default_factory=dict)
+    messages: tuple[str, ...] = ()  # why there is no schedule, or why the run ended early
+    versions: dict[str, str] = field(default_factory=dict)
+    interrupted: bool = False  # by Ctrl-C
+
+    @property
+    def feasible(self) -> bool:
+        return self.status == "feasible"
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which the cost can lie above the optimum, as a fraction of it; None without a valid bound."""
+        if not self.feasible or self.cost is None or self.lower_bound is None or self.lower_bound > self.cost:
+            return None
+        return (self.cost - self.lower_bound) / max(abs(self.cost), 1e-9)
+
+    def save(self, path: PathLike) -> None:
+        """Write the result as JSON, which `load_result` reads back."""
+        verdict, labels = self.verdict, self.schedule or self.relaxed
+        content = {
+            "status": self.status,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "case": self.case_name,
+            "base_mva": labels and labels.base_mva,
+            "method": self.method,
+            "options": self.options,
+            "seed": self.options.get("seed"),
+            "versions": self.versions,
+            "interrupted": self.interrupted,
+            "seconds": self.seconds,
+            "stages": self.stages,
+            "messages": self.messages,
+            "costs": verdict and verdict.costs,
+            "worst_violation": verdict and verdict.worst,
+            "violations": verdict and verdict.violations,
+            **(schedule_sections(self.schedule) if self.schedule else {"units": {}, "buses": {}}),
+            "relaxed": self.relaxed and schedule_sections(self.relaxed),
+            "scores": None if self.scores is None else scores_by_unit(self.scores, labels),
+            "history": self.history,
+        }
+        write_result(path, content)
+
+    def unit_table(self) -> Table:
+        """One row per unit and period, in MW and Mvar. Empty if there is no schedule."""
+        return self._tidy("unit", "unit_names", on="on", p_mw="p_mw", q_mvar="q_mvar", reserve_mw="reserve_mw")
+
+    def bus_table(self) -> Table:
+        """One row per bus and period, with angles in degrees. Empty if there is no schedule."""
+        return self._tidy("bus", "bus_numbers", vm_pu="vm", va_deg="va_deg", price_per_mwh="price_per_mwh")
+
+    def stage_table(self) -> Table:
+        """One row per stage of the method."""
+        columns = {field.name: [getattr(stage, field.name) for stage in self.stages] for field in fields(Stage)}
+        return Table(stage=columns.pop("name"), **columns)
+
+    def to_pandas(self) -> Any:
+        """The unit table as a DataFrame."""
+        return self.unit_table().to_pandas()
+
+    def _tidy(self, label: str, names: str, **series: str) -> Table:
+        """A table of the schedule's attributes `names` and `series`."""
+        if self.schedule is None:
+            return Table(**{column: [] for column in (label, "period", *series)})
+        labels, periods = getattr(self.schedule, names), range(1, self.schedule.n_periods + 1)
+        columns = {column: getattr(self.schedule, attribute).ravel() for column, attribute in series.items()}
+        if "on" in columns and np.isin(columns["on"], (0, 1)).all():
+            columns["on"] = columns["on"].astype(int)
+        return Table(
+            **{label: [name for name in labels for _ in periods]}, period=list(periods) * len(labels), **columns
+        )
+
+    def _headline(self) -> str:
+        facts = [self.status.replace("_", " ")]
+        if self.cost is not None:
+            facts.append(f"cost {self.cost:,.2f}" if self.feasible else f"closest attempt costs {self.cost:,.2f}")
+        if self.gap is not None:
+            facts.append(f"gap {self.gap:.2%}")
+        if self.method:
+            facts.append(f"by {self.method} in {self.seconds:.1f} s")
+        return f"{self.case_name or 'Result'}: {', '.join(facts)}"
+
+    def __repr__(self) -> str:
+        return "\n".join([self._headline(), *self.messages])
+
+    def _repr_html_(self) -> str:
+        paragraphs = "".join(f"<p>{escape(line)}</p>" for line in (self._headline(), *self.messages))
+        return paragraphs + (self.stage_table()._repr_html_() if self.stages else "")
