@@ -73,7 +73,8 @@ def _needs(case: Case, reach: Reach) -> Iterator[_Need]:
     load = buses @ case.load_p
     reserve = np.zeros_like(load)
     reserve[0] = _system_reserve(case)  # any island may hold it
-    least, most = load + least_loss, load + most_loss  # of total output
+    least_from_others, most_from_others = (buses @ supply for supply in _other_supply(case))
+    least, most = load + least_loss - most_from_others, load + most_loss - least_from_others  # of the units' output
 
     capacity = own @ np.where(units.commitment_bounds()[1], np.maximum(units.p_max, 0), 0)
     demand = "{gap} MW missing: load and reserve need at least {needed} MW, but "
@@ -96,6 +97,16 @@ def _needs(case: Case, reach: Reach) -> Iterator[_Need]:
     yield _Need(areas, least + reserve - _before(most), own @ rise, wording)
     wording = "{gap} MW in excess: output must fall by {needed} MW in one period, but can by {available} MW"
     yield _Need(areas, _before(least) - most, own @ fall, wording)
+
+
+def _other_supply(case: Case) -> tuple[Array, Array]:
+    """Bus x period: the least and the most that all devices but the units can inject."""
+    least, most = np.zeros(case.load_p.shape), np.zeros(case.load_p.shape)
+    for terminals in (device.terminals for device in case.others):
+        at_buses = case.network.at_buses(terminals.bus)
+        least += at_buses @ (terminals.p_min - SLACK)
+        most += at_buses @ (terminals.p_max + SLACK)
+    return least, most
 
 
 def _areas(case: Case) -> tuple[list[str], sp.csr_array]:

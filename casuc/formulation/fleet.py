@@ -6,7 +6,7 @@ from casuc.system import Case
 
 
 class Fleet:
-    """`p` and `running` have a row for each of the `terminals`."""
+    """`p`, `q` and `running` have a row for each of the `terminals`."""
 
     def __init__(self, model: Model, case: Case) -> None:
         self.kinds = [EQUATIONS[device.key](model, case, device) for device in case.devices]
@@ -16,7 +16,8 @@ class Fleet:
         self.running = concatenate([kind.running for kind in self.kinds])
 
     def add_reactive_output(self) -> Expression:
-        return concatenate([kind.add_reactive_output() for kind in self.kinds])
+        self.q = concatenate([kind.add_reactive_output() for kind in self.kinds])
+        return self.q
 
     def switching_cost(self) -> Expression | float:
         return sum(kind.switching_cost() for kind in self.kinds)

@@ -1,4 +1,5 @@
 import gc
+import re
 import subprocess
 import sys
 import weakref
@@ -181,3 +182,13 @@ def test_a_checkpoint_that_cannot_be_written_does_not_end_the_run(two_units, tmp
     (tmp_path / "file").touch()
     assert solve_rolling(two_units(LOAD), 3, checkpoint=tmp_path / "file/windows").feasible
     assert "not kept" in caplog.text
+
+
+def test_a_row_that_fails_in_a_later_window_is_named_by_its_period_of_the_horizon(two_units):
+    def cap(model, case):
+        model.constraint("cap", model["p"].sum("unit") <= 0.6)
+
+    result = solve_rolling(two_units([50, 50, 50, 80]), window=2, constraints=cap, solver="ipopt")
+    rows = re.findall(r"\[(?:[^\]]*, )?(\d+)\] is violated", " ".join(result.messages))
+    assert "4" in rows
+    assert set(rows) <= {"3", "4"}

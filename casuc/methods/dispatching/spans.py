@@ -38,6 +38,7 @@ class SpanSolution:
     shortfall: Array  # all slack, and any violation that the solver left
     schedule: Schedule
     p: Array  # by terminal
+    q: Array
     running: Array
     price: Array  # by bus, complex
     injection: Array  # by bus, complex: what the network takes, slack included
@@ -102,6 +103,7 @@ def _read(problem: Problem, span: SpanProblem, solution: Solution) -> SpanSoluti
         shortfall=missing + left_by_solver,
         schedule=problem.schedule(solution),
         p=solution.value(problem.fleet.p),
+        q=solution.value(problem.fleet.q),
         running=solution.value(problem.fleet.running),
         price=nodal_prices(solution),
         injection=solution.value(problem.injection.p) + 1j * solution.value(problem.injection.q),

@@ -2,7 +2,7 @@
 
 At any prices, the bill for what the units deliver, less the profits of those that run, is a floor under the period's
 cost. The estimate is the highest floor over the prices seen in that period, each at a ladder of levels: a level stands
-for how far all prices move when a unit comes or goes.
+for how far all prices move when a unit comes or goes. Other devices are taken to go on as they did.
 """
 
 from collections import deque
@@ -38,6 +38,7 @@ class _Floors:
 class Estimates:
     def __init__(self, case: Case, remembered: int) -> None:
         self._case, self._curves = case, _CostCurves(case.units)
+        self._others_at_buses = case.network.at_buses(case.terminals.bus[len(case.units) :])
         self._floors: list[deque[_Floors]] = [deque(maxlen=remembered) for _ in range(case.n_periods)]
 
     def learn(self, spans: Iterable[SpanSolution]) -> None:
@@ -70,7 +71,8 @@ class Estimates:
     def _floors_at_prices(self, span: SpanSolution, column: int) -> _Floors:
         case, t = self._case, span.periods[column]
         price, reserve_price = span.price[:, column], span.reserve_price[:, column]
-        delivered = span.injection[:, column] + case.load_p[:, t] + 1j * case.load_q[:, t]
+        from_others = self._others_at_buses @ (span.p + 1j * span.q)[len(case.units) :, column]
+        delivered = span.injection[:, column] + case.load_p[:, t] + 1j * case.load_q[:, t] - from_others
         bills = _LEVELS * (worth(price, delivered) + reserve_price @ case.reserve_required[:, t])
         at_units = price[case.units.bus]
         profits = self._profits(t, at_units, reserve_price @ case.reserve_members)
