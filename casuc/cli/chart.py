@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from math import ceil
-from unicodedata import combining, east_asian_width
 
 import numpy as np
+from rich.cells import cell_len
 
 from casuc.check.wording import period_spans
 from casuc.system import Flags
@@ -21,13 +21,13 @@ def on_off_chart(names: Sequence[str], on: Flags, width: int, marks: str = BLOCK
     if not shown:
         return []
     labels = [_label(members) for members, _ in shown]
-    margin = max(map(_width, ["period", *labels])) + 2
+    margin = max(map(cell_len, ["period", *labels])) + 2
     step = ceil(on.shape[1] / max(width - margin - 1, 12))
     lines = ["period".ljust(margin) + _ruler(on.shape[1], step)]
     for label, (_, flags) in zip(labels, shown, strict=True):
         cells = "".join(marks[int(part.any()) + int(part.all())] for part in _columns(flags, step))
-        line, spans = label + " " * (margin - _width(label)) + cells, period_spans(flags) or "off"
-        lines.append(f"{line}  {spans}" if _width(line) + 2 + len(spans) < width else line)
+        line, spans = label + " " * (margin - cell_len(label)) + cells, period_spans(flags) or "off"
+        lines.append(f"{line}  {spans}" if cell_len(line) + 2 + len(spans) < width else line)
     if hidden:
         lines.append(f"and {sum(len(members) for members, _ in hidden)} more units that switch; --tables lists all")
     if step > 1:
@@ -63,7 +63,3 @@ def _columns(flags: Flags, step: int) -> list[Flags]:
 def _ruler(n_periods: int, step: int) -> str:
     """The number of the period at which every sixth column begins."""
     return "".join(str(period).ljust(6) for period in range(1, n_periods + 1, 6 * step)).rstrip()
-
-
-def _width(text: str) -> int:
-    return sum(0 if combining(letter) else 1 + (east_asian_width(letter) in "WF") for letter in text)

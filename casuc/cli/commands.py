@@ -15,6 +15,7 @@ from casuc.cli.progress import ProgressLine
 from casuc.cli.stopping import stop
 from casuc.cli.streams import say, tell
 from casuc.cli.summary import case_summary, check_summary, result_summary
+from casuc.cli.tables import table_text
 from casuc.system import Case, InputError, Result, Schedule
 
 _DONE, _NO_SCHEDULE = 0, 1
@@ -89,7 +90,7 @@ def compare(args: Namespace) -> int:
 
     baselines = args.baseline and [name for name in args.baseline if name != "none"]
     lists = {"rescales": args.rescale, "roundings": args.rounding, "solvers": args.solver, "baselines": baselines}
-    say(str(_study(args, studies.compare, args.case, time_limit=args.time_limit, **lists)))
+    say(table_text(_study(args, studies.compare, args.case, time_limit=args.time_limit, **lists)))
     return _DONE
 
 
@@ -97,14 +98,14 @@ def reproduce(args: Namespace) -> int:
     from casuc import studies
 
     tables = _study(args, studies.reproduce, args.case, quick=args.quick, solver=args.solver)
-    say("\n\n".join(f"{name}\n{table}" for name, table in tables.items()))
+    say("\n\n".join(f"{name}\n{table_text(table)}" for name, table in tables.items()))
     return _DONE
 
 
 def sweep(args: Namespace) -> int:
     from casuc import studies
 
-    say(repr(_study(args, studies.sweep, args.study)))
+    say(table_text(_study(args, studies.sweep, args.study), shortened=True))
     return _DONE
 
 
@@ -127,7 +128,7 @@ def _solve_rolling(args: Namespace, case: Case) -> int:
 
 def _search(function: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
     stop.raise_if_asked()
-    with ProgressLine() as line:
+    with ProgressLine(options.get("time_limit")) as line:
         result = function(*arguments, progress=line.solving, **options)
         stop.postpone()  # all that is left is to save the result
     return result

@@ -13,28 +13,23 @@ _ERASE_LINE = "\r\x1b[K"
 
 def say(text: str) -> None:
     """A result, on standard output."""
-    _write(sys.stdout, f"{text}\n")
+    write(sys.stdout, f"{text}\n")
 
 
 def tell(text: str) -> None:
-    """Progress, a warning or an error, on standard error."""
-    _write(sys.stderr, f"{_ERASE_LINE if is_live() else ''}{text}\n")
-
-
-def redraw(text: str) -> None:
-    """Replace the terminal's last line."""
-    _write(sys.stderr, _ERASE_LINE + text[: width(sys.stderr) - 1])
+    """Progress, a warning or an error, on standard error. Live progress gives way, and goes on below it."""
+    write(sys.stderr, f"{_ERASE_LINE if is_terminal(sys.stderr) else ''}{text}\n")
 
 
 def flush() -> None:
     """Send on what others have written, which would otherwise meet a closed pipe noisily at exit."""
-    _write(sys.stdout, "")
-    _write(sys.stderr, "")
+    write(sys.stdout, "")
+    write(sys.stderr, "")
 
 
-def is_live() -> bool:
-    """Standard error is a terminal that can redraw a line."""
-    return bool(sys.stderr) and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+def is_terminal(stream: TextIO | None) -> bool:
+    """Whether a stream can show styles and redraw a line. No variable makes a pipe count as a terminal."""
+    return stream is not None and stream.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
 def width(stream: TextIO) -> int:
@@ -69,7 +64,7 @@ def _encodable(text: str, stream: TextIO | None) -> str:
     return text.encode(encoding, "replace").decode(encoding)
 
 
-def _write(stream: TextIO | None, text: str) -> None:
+def write(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return
     try:

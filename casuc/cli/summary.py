@@ -8,6 +8,7 @@ import numpy as np
 
 from casuc.cli.chart import ASCII, BLOCKS, on_off_chart
 from casuc.cli.streams import can_say, width
+from casuc.cli.tables import facts_text, table_text
 from casuc.system import SYSTEM, TOLERANCE, Case, Result, Schedule, Verdict
 
 _STATUSES = {"feasible": "feasible", "not_found": "no feasible schedule found", "infeasible": "proven infeasible"}
@@ -25,7 +26,7 @@ def result_summary(case: Case, result: Result) -> str:
     facts = _facts(case, schedule, verdict)
     if result.gap is not None:
         facts["gap"] = f"{result.gap:.2%}  (no schedule costs less than {result.lower_bound:,.2f})"
-    return _paragraphs([headline], _aligned(facts), _chart(case, schedule), list(result.messages))
+    return _paragraphs([headline], [facts_text(facts)], _chart(case, schedule), list(result.messages))
 
 
 def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verdict) -> str:
@@ -36,7 +37,7 @@ def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verd
     if claimed.cost is not None and not isclose(claimed.cost, verdict.cost, rel_tol=1e-6, abs_tol=0.01):
         doubts.append(f"The file's cost, {claimed.cost:,.2f}, is wrong: its schedule costs {verdict.cost:,.2f}.")
     if verdict.feasible:
-        return _paragraphs([f"{case.name}: feasible"], _aligned(_facts(case, schedule, verdict)), doubts)
+        return _paragraphs([f"{case.name}: feasible"], [facts_text(_facts(case, schedule, verdict))], doubts)
     violations = []
     for family in (family for family, amount in verdict.worst.items() if not amount <= TOLERANCE):
         named = [f"  {violation}" for violation in verdict.violations if violation.family == family]
@@ -59,7 +60,7 @@ def case_summary(case: Case) -> str:
         "limits": f"on the {network.line_limit} of {rated} of {network.n_branches} branches",
         "islands": str(network.island.max() + 1),
     }
-    return _paragraphs([repr(case)], _aligned(facts), [repr(case.unit_table())])
+    return _paragraphs([repr(case)], [facts_text(facts)], [table_text(case.unit_table(), shortened=True)])
 
 
 def _facts(case: Case, schedule: Schedule, verdict: Verdict) -> dict[str, str]:
@@ -95,11 +96,6 @@ def _chart(case: Case, schedule: Schedule) -> list[str]:
 
 def _span(values: np.ndarray) -> str:
     return " to ".join(dict.fromkeys(f"{value:z,.1f}" for value in (values.min(), values.max())))
-
-
-def _aligned(facts: dict[str, str]) -> list[str]:
-    margin = max(map(len, facts)) + 2
-    return [name.ljust(margin) + fact for name, fact in facts.items()]
 
 
 def _paragraphs(*paragraphs: list[str]) -> str:

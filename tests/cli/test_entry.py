@@ -18,10 +18,10 @@ def modules_loaded_by(process):
 @pytest.mark.parametrize(
     ("line", "needless"),
     [
-        ("--help", {"numpy", "casadi", "matplotlib"}),
-        ("solve --help", {"numpy", "casadi", "matplotlib"}),
-        ("info six_bus", {"casadi", "matplotlib"}),
-        ("solve six_bus", {"matplotlib", "dask", "pandas", "jinja2"}),
+        ("--help", {"numpy", "casadi", "matplotlib", "rich"}),
+        ("solve --help", {"numpy", "casadi", "matplotlib", "rich"}),
+        ("info six_bus", {"casadi", "matplotlib", "rich.console"}),
+        ("solve six_bus", {"matplotlib", "dask", "pandas", "jinja2", "rich.console"}),
     ],
 )
 def test_a_command_loads_nothing_needless(spawn, line, needless):
