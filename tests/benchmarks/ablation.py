@@ -1,42 +1,50 @@
 """What each stage of `auto` earns: the cost with that one stage switched off, against the cost with all of them."""
 
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
 from unittest.mock import patch
 
-from harness import bundled, header, row, study_case
+from harness import SCRATCH, confirm, generated, header, row
 
 import casuc
+from casuc.methods.search.settings import MasterSettings, MoveSettings, Settings
 
-NETWORKS = ("case24_ieee_rts", "case73_ieee_rts", "case89_pegase")
+NETWORKS = ("case73_ieee_rts", "case89_pegase")
 WITHOUT = {
-    "moves": {"auto._SOLVES_PER_PERIOD": 0},
-    "repair": {"auto._REPAIRS": 0},
-    "later rounds": {"auto._ROUNDS": 1},
-    "branching": {"commit._SMALL": 0, "commit._REFINED": 0},
+    "moves": Settings(moves=MoveSettings(solves_per_period=0)),
+    "repair": Settings(repairs=0),
+    "later rounds": Settings(rounds=1),
+    "branching": Settings(master=MasterSettings(branch_up_to=0, refine_up_to=0)),
 }
 
 
 def solved(case, settings):
-    with ExitStack() as stack:
-        for name, value in settings.items():
-            stack.enter_context(patch(f"casuc.methods.{name}", value))
+    with patch("casuc.methods.search.settings.DEFAULTS", settings):
         return casuc.solve(case, threads=1)
 
 
-def main():
-    cases = {"ieee118": bundled("ieee118")} | {network: study_case(network) for network in NETWORKS}
+def main(networks=NETWORKS):
     header("case", "all stages", *(f"without {stage}" for stage in WITHOUT))
-    variants = [{}, *WITHOUT.values()]
+    variants = [Settings(), *WITHOUT.values()]
     with ProcessPoolExecutor(2) as pool:
-        runs = {name: [pool.submit(solved, case, off) for off in variants] for name, case in cases.items()}
-        for name, futures in runs.items():
-            whole, *others = (future.result() for future in futures)
-            row(name, f"{whole.cost:,.0f} ({times(whole)})", *(change(other, whole) for other in others))
+        for network in networks:
+            case = generated(network)
+            results = list(pool.map(solved, [case] * len(variants), variants))
+            for result in results:
+                if result.feasible:
+                    result.save(SCRATCH / "result.json")
+                    confirm(case, SCRATCH / "result.json")
+            whole, *others = results
+            row(network, cost(whole), *(change(other, whole) for other in others))
+
+
+def cost(result):
+    return f"{result.cost:,.0f} ({times(result)})" if result.feasible else "none"
 
 
 def change(result, whole):
-    return f"{result.cost / whole.cost - 1:+z.3%} ({times(result)})" if result.feasible else "none"
+    if not (result.feasible and whole.feasible):
+        return cost(result)
+    return f"{result.cost / whole.cost - 1:+z.3%} ({times(result)})"
 
 
 def times(result):

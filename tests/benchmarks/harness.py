@@ -1,8 +1,7 @@
-"""What the benchmarks share: cases, whole-process runs, the yardstick and the referee."""
+"""What the benchmarks share: cases, and whole-process runs whose schedules are checked."""
 
 import json
 import os
-import platform
 import subprocess
 import sys
 import time
@@ -14,9 +13,13 @@ from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 import psutil
+from synthetic import synthetic_day
+
+import casuc
 
 ROOT = Path(__file__).resolve().parents[2]
-SHARED = ROOT.parent / "shared"
+SHARED = ROOT.parent / "shared"  # outside tools, which a clone does not have
+REFEREE = SHARED / "tools/referee.py"
 _SCRATCH = TemporaryDirectory()
 SCRATCH = Path(_SCRATCH.name)
 ENVIRONMENT = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": "1"}
@@ -28,20 +31,23 @@ class Measured:
     result: dict
     seconds: float
     megabytes: float  # the peak over the process and its workers together
-    refereed: bool
+    is_feasible: bool
 
     @property
     def cost(self):
-        return self.result["cost"] if self.refereed else None
+        return self.result["cost"] if self.is_feasible else None
+
+    @property
+    def first_schedule(self):
+        """Seconds from the start of the solve, as a cell."""
+        return f"{self.result['history']['incumbents'][0]['seconds']:.1f}" if self.is_feasible else ""
 
     def __str__(self):
-        return f"{self.cost:,.0f}" if self.refereed else "none"
+        return f"{self.cost:,.0f}" if self.is_feasible else "none"
 
 
-def tool(name, *arguments):
-    if not SHARED.exists():
-        sys.exit(f"The benchmarks need the yardstick, the referee and the case generator in {SHARED / 'tools'}.")
-    command = [sys.executable, SHARED / "tools" / name, *map(str, arguments)]
+def python(*arguments):
+    command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, check=False)
 
 
@@ -50,22 +56,26 @@ def bundled(name):
 
 
 @cache
-def study_case(network, peak=0.95, trough=0.65, periods=24):
+def generated(network, peak=0.95, trough=0.65, periods=24):
+    """The folder of a synthetic case."""
     folder = SCRATCH / f"{network}_{peak}_{trough}_{periods}"
-    tool("make_study_case.py", network, folder, "--peak", peak, "--trough", trough, "--periods", periods)
+    casuc.save_case(synthetic_day(network, peak, trough, periods), folder)
     return folder
 
 
-@cache
-def yardstick():
-    """B: the seconds that a plain CasADi and IPOPT script takes on ieee118."""
-    seconds = float(tool("baseline.py", bundled("ieee118")).stdout.split()[-1])
-    print(f"B = {seconds:.1f} s on {psutil.cpu_count()} cores ({platform.machine()})\n", flush=True)
-    return seconds
+def confirm(case, result_file):
+    """End the benchmark unless `casuc check` accepts the schedule, and so does the referee where there is one."""
+    judges = {"casuc check": ("-m", "casuc", "check")}
+    if REFEREE.exists():
+        judges["The referee"] = (REFEREE,)
+    for judge, command in judges.items():
+        judged = python(*command, case, result_file)
+        if judged.returncode:
+            sys.exit(f"{judge} rejects a schedule for {case} that is called feasible:\n{judged.stdout}{judged.stderr}")
 
 
 def solve(case, *flags):
-    """Run `casuc solve` as a user would, and have the referee judge the result."""
+    """Run `casuc solve` as a user would, and confirm its schedule."""
     out, peak, started = SCRATCH / f"{uuid4()}.json", 0, time.perf_counter()
     command = [sys.executable, "-m", "casuc", "solve", case, *map(str, flags), "--out", out]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -74,10 +84,10 @@ def solve(case, *flags):
         with suppress(subprocess.TimeoutExpired):
             process.wait(0.25)
     seconds, result = time.perf_counter() - started, json.loads(out.read_text())
-    refereed = result["status"] == "feasible" and tool("referee.py", case, out).returncode == 0
-    if result["status"] == "feasible" and not refereed:
-        sys.exit(f"The referee rejects a schedule for {case} that casuc calls feasible.")
-    return Measured(out, result, seconds, peak / 1e6, refereed)
+    is_feasible = result["status"] == "feasible"
+    if is_feasible:
+        confirm(case, out)
+    return Measured(out, result, seconds, peak / 1e6, is_feasible)
 
 
 def _memory(process):

@@ -13,7 +13,7 @@ import sys
 import time
 from collections import Counter
 
-from harness import header, row, study_case
+from harness import generated, header, row
 
 PATIENCE = 10  # seconds in which the process must have ended
 SCRIPT = """
@@ -54,7 +54,7 @@ def interrupt(case, threads, delay):
 
 
 def main(count=300):
-    long, moments, n_missed = study_case("case118_ieee", periods=48), random.Random(0), 0
+    long, moments, n_missed = generated("case118_ieee", periods=48), random.Random(0), 0
     header("case", "threads", "within, s", "interrupts", "ended", "with a traceback", "slowest, s")
     for name, case, threads, span, share in [
         ("six_bus", "six_bus", 1, 1.2, 0.4),

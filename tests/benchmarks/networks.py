@@ -2,32 +2,26 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from harness import header, row, solve, study_case
+from harness import generated, header, row, solve
 
-LIMITS = ("--threads", 1, "--time-limit", 120)  # two cases run side by side
+LIMITS = ("--threads", 1, "--time-limit", 60)  # two cases run side by side
 # Network, peak and trough as shares of the file's load, and what makes it worth having.
 CASES = [
     ("case5_pjm", 0.95, 0.65, "linear costs"),
-    ("case14_ieee", 0.95, 0.65, "linear costs"),
     ("case24_ieee_rts", 0.95, 0.65, "identical units"),
-    ("case24_ieee_rts", 0.9, 0.35, "identical units, light night"),
     ("case30_ieee", 0.9, 0.4, "linear costs, light night"),
     ("case39_epri", 0.95, 0.65, "few large units"),
-    ("case57_ieee", 0.95, 0.65, "linear costs"),
-    ("case60_c", 0.95, 0.65, "linear costs"),
     ("case73_ieee_rts", 0.95, 0.65, "identical units"),
     ("case89_pegase", 0.95, 0.65, "phase shifters"),
     ("case118_ieee", 0.95, 0.45, "congested, light night"),
-    ("case162_ieee_dtc", 0.95, 0.65, "excess Mvar at night"),
     ("case179_goc", 0.95, 0.65, "few very large units"),
     ("case200_activ", 0.95, 0.65, "much spare capacity"),
-    ("case240_pserc", 0.95, 0.65, "congested"),
     ("case300_ieee", 0.95, 0.65, "tight voltages"),
 ]
 
 
 def compared(network, peak, trough, trait):
-    case = study_case(network, peak, trough)
+    case = generated(network, peak, trough)
     auto, rounded = solve(case, *LIMITS), solve(case, "--method", "relax-round", "--solver", "ipopt", *LIMITS)
     saving = f"{1 - auto.cost / rounded.cost:z.3%}" if auto.cost and rounded.cost else ""
     return network, f"{peak}, {trough}", trait, auto, f"{auto.seconds:.0f}", rounded, f"{rounded.seconds:.0f}", saving

@@ -1,23 +1,19 @@
-"""Compare the time for a week in rolling windows with that for one of its days. The target is at most 12 times.
+"""Compare the time for a week in rolling windows with that for one of its days.
 
     python tests/benchmarks/rolling.py [CASE]
 
 The week repeats the case's day with a load that varies from day to day. Its first day is the case itself.
 """
 
-import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
+from harness import SCRATCH, confirm
 
 import casuc
 
-TARGET = 12
 DAILY_LOAD = (1.0, 0.98, 0.99, 0.97, 0.96, 0.92, 0.9)
-REFEREE = Path(__file__).resolve().parents[3] / "shared/tools/referee.py"
 
 
 def week_of(day):
@@ -34,14 +30,6 @@ def week_of(day):
     )
 
 
-def referee(case, result):
-    with TemporaryDirectory() as folder:
-        casuc.save_case(case, Path(folder, "week"))
-        result.save(Path(folder, "result.json"))
-        print("The referee says:", end=" ", flush=True)
-        subprocess.run([sys.executable, REFEREE, "week", "result.json"], cwd=folder, check=True)
-
-
 def main(case="ieee118"):
     day = casuc.load_case(case)
     week = week_of(day)
@@ -51,10 +39,11 @@ def main(case="ieee118"):
     print(weekly.stage_table())
     if not (daily.feasible and weekly.feasible):
         sys.exit("A solve found no schedule.")
-    if REFEREE.exists():
-        referee(week, weekly)
+    casuc.save_case(week, SCRATCH / "week")
+    weekly.save(SCRATCH / "week.json")
+    confirm(SCRATCH / "week", SCRATCH / "week.json")
     ratio = weekly.seconds / daily.seconds
-    print(f"{week.n_periods} periods take {ratio:.1f} times as long as {day.n_periods} (target: at most {TARGET}).")
+    print(f"{week.n_periods} periods take {ratio:.1f} times as long as {day.n_periods}.")
 
 
 if __name__ == "__main__":

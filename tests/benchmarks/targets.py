@@ -1,11 +1,33 @@
-"""Cost, time and memory against the project's targets. Times are of the whole process, as multiples of B."""
+"""Cost, time and memory against the project's targets. Times are of the whole process, as multiples of B.
 
-from harness import SHARED, bundled, header, row, solve, study_case, yardstick
+This alone needs ../shared, for the yardstick, the referee and the cases on which the targets were set.
+"""
+
+import platform
+import sys
+
+import psutil
+from harness import REFEREE, SCRATCH, SHARED, bundled, header, python, row, solve
 
 BEST_KNOWN = {"ieee118": 1_714_635, "ieee118_light": 960_915}
 
 
+def study_case(network, peak, trough):
+    folder = SCRATCH / f"study_{network}"
+    python(SHARED / "tools/make_study_case.py", network, folder, "--peak", peak, "--trough", trough)
+    return folder
+
+
+def yardstick():
+    """B: the seconds that a plain CasADi and IPOPT script takes on ieee118."""
+    seconds = float(python(SHARED / "tools/baseline.py", bundled("ieee118")).stdout.split()[-1])
+    print(f"B = {seconds:.1f} s on {psutil.cpu_count()} cores ({platform.machine()})\n", flush=True)
+    return seconds
+
+
 def main():
+    if not REFEREE.exists():
+        sys.exit(f"This benchmark needs the yardstick, the referee and the case generator in {REFEREE.parent}.")
     b, ieee118 = yardstick(), bundled("ieee118")
     relax_round = ("--method", "relax-round", "--solver")
     runs = [
@@ -21,9 +43,8 @@ def main():
     header("case", "method", "cost", "at most", "seconds", "first schedule", "time / B", "at most", "MB", "met")
     for name, case, flags, cost_limit, time_limit in runs:
         run = solve(case, *flags)
-        first = f"{run.result['history']['incumbents'][0]['seconds']:.1f}" if run.refereed else ""
-        is_met = run.refereed and run.cost <= cost_limit and run.seconds / b <= (time_limit or float("inf"))
-        times = f"{run.seconds:.1f}", first, f"{run.seconds / b:.2f}", time_limit or ""
+        is_met = run.is_feasible and run.cost <= cost_limit and run.seconds / b <= (time_limit or float("inf"))
+        times = f"{run.seconds:.1f}", run.first_schedule, f"{run.seconds / b:.2f}", time_limit or ""
         method = " by ".join(flags[1::2]) or "auto"
         row(name, method, run, f"{cost_limit:,.0f}", *times, f"{run.megabytes:.0f}", "yes" if is_met else "NO")
 

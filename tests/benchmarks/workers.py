@@ -1,4 +1,4 @@
-"""Compare the throughput of a sweep on two Dask workers with that on one. The target is 1.6 times.
+"""Compare the throughput of a sweep on two Dask workers with that on one.
 
     python tests/benchmarks/workers.py [CASE [RUNS]]
 
@@ -14,8 +14,6 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import casuc
-
-TARGET = 1.6
 
 
 def timed_sweep(study, workers):
@@ -35,7 +33,7 @@ def main(case="six_bus", runs=64):
         study.write_text(f"case = {json.dumps(source)}\n[grid]\nload_scale = {scales}\n")
         (one, costs), (two, same_costs) = (timed_sweep(study, workers) for workers in (1, 2))
     np.testing.assert_allclose(same_costs, costs, rtol=1e-6)
-    print(f"Two workers have {one / two:.2f} times the throughput of one (target: at least {TARGET}).")
+    print(f"Two workers have {one / two:.2f} times the throughput of one.")
 
 
 if __name__ == "__main__":
