@@ -4,8 +4,7 @@ import sys
 
 from casuc.cli.streams import is_terminal
 from casuc.system import Table
-
-_MOST_ROWS = 100  # as in a table's repr
+from casuc.system.table import ROWS_SHOWN
 
 
 def facts_text(facts: dict[str, str]) -> str:
@@ -22,7 +21,7 @@ def table_text(table: Table, *, shortened: bool = False) -> str:
         return repr(table) if shortened else str(table)
     from casuc.cli.terminal import drawn_table
 
-    n_shown = _MOST_ROWS if shortened else len(table)
-    text = drawn_table(table._shown(n_shown))
+    n_shown = ROWS_SHOWN if shortened else len(table)
+    text = drawn_table(table.shown(n_shown))
     n_omitted = len(table) - n_shown
     return f"{text}\nand {n_omitted} more rows" if n_omitted > 0 else text

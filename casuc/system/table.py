@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-_ROWS_SHOWN = 100
+ROWS_SHOWN = 100
 
 
 class Table:
@@ -42,24 +42,24 @@ class Table:
         return self._text(len(self))
 
     def __repr__(self) -> str:
-        return f"{self._text(_ROWS_SHOWN)}\n{self._omitted()}".rstrip()
+        return f"{self._text(ROWS_SHOWN)}\n{self._omitted()}".rstrip()
 
     def _repr_html_(self) -> str:
-        header, *body = zip(*self._shown(_ROWS_SHOWN), strict=True) if self.columns else [()]
+        header, *body = zip(*self.shown(ROWS_SHOWN), strict=True) if self.columns else [()]
         lines = ["".join(f"<th>{escape(name)}</th>" for name in header)]
         lines += ["".join(f"<td>{escape(cell)}</td>" for cell in cells) for cells in body]
         return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>{self._omitted()}"
 
     def _text(self, limit: int) -> str:
-        columns = self._shown(limit)
+        columns = self.shown(limit)
         padded = [[cell.rjust(width) for cell in cells] for cells in columns for width in [max(map(len, cells))]]
         return "\n".join("  ".join(cells).rstrip() for cells in zip(*padded, strict=True))
 
-    def _shown(self, limit: int) -> list[list[str]]:
+    def shown(self, limit: int) -> list[list[str]]:
         return [[name, *map(_format, cells[:limit])] for name, cells in self.columns.items()]
 
     def _omitted(self) -> str:
-        return f"and {len(self) - _ROWS_SHOWN} more rows" if len(self) > _ROWS_SHOWN else ""
+        return f"and {len(self) - ROWS_SHOWN} more rows" if len(self) > ROWS_SHOWN else ""
 
 
 def _plain(cell: Any) -> Any:
