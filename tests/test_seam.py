@@ -27,29 +27,22 @@ class Imports(Device):
     @property
     def terminals(self):
         none, limit = np.zeros(1), np.full((1, self.n_periods), MOST)
-        return Terminals(np.array([0]), 0 * limit, limit, none, none, none, (np.array([[PRICE, 0]]),))
+        return Terminals.of(np.array([0]), 0 * limit, limit, none, none, cost_lines=(np.array([[PRICE, 0]]),))
 
-    def window(self, start, stop):
-        return replace(self, n_periods=min(stop, self.n_periods) - start)
-
-    def stand_in(self, n_periods):
-        return replace(self, n_periods=n_periods)
+    def under_load(self, load_p, load_q):
+        return replace(self, n_periods=load_p.shape[1])
 
 
 class ImportEquations(Equations):
     def __init__(self, model, case, device):
         super().__init__(model, case, device)
         self.p = model.variable("import", (1, case.n_periods), lower=0, upper=MOST)
-        self.running = 0 * self.p + 1
 
     def add_reactive_output(self):
         return 0 * self.p
 
-    def start_flat(self, on):
-        self.p.start = 0
-
     def start_at(self, operation):
-        self.p.start = operation["p"]
+        self.p.start = operation["p"] if operation else 0
 
     def operation(self, solution):
         return Operation(self.device.names, {"p": solution.value(self.p)})

@@ -18,6 +18,7 @@ from casuc.algebra.printing import model_text
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solution import TOLERANCE, Solution, Violation, named
 from casuc.algebra.solvers import run_solver
+from casuc.spelling import advice
 
 
 class Model:
@@ -26,6 +27,7 @@ class Model:
     def __init__(self, name: str = "") -> None:
         self.name = name
         self._blocks: dict[str, Variable | Parameter | Constraint] = {}
+        self._aliases: dict[str, Expression] = {}
         self._objective, self._sign = as_expression(0), 1.0
         self._relaxed = False
         self._compiled: dict[str, Compiled] = {}
@@ -72,6 +74,22 @@ class Model:
         body = relation.body._taken(np.flatnonzero(mask), make_axes(int(mask.sum())))
         self._validate(body, f"constraint {name!r}")
         return self._added(Constraint(name, body, relation.sense, axes, mask, lazy))
+
+    def alias(self, name: str, expression: Expression) -> None:
+        """Let `model[name]` give an expression, for as long as no block has that name."""
+        self._aliases[name] = expression
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return tuple(self._of_kind(Variable))
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return tuple(self._of_kind(Parameter))
+
+    @property
+    def is_maximised(self) -> bool:
+        return self._sign < 0
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
@@ -132,7 +150,10 @@ class Model:
         return Solution(list(self._blocks.values()), program, Outcome("", program.start), 1, 0).violations(tolerance)
 
     def __getitem__(self, name: str) -> Any:
-        return named(list(self._blocks.values()), name, "block")
+        known = self._aliases | self._blocks
+        if name not in known:
+            raise ModelError(f"no block named {name!r}; {advice(str(name), known, most=len(known))}")
+        return known[name]
 
     def __repr__(self) -> str:
         goal = "minimize" if self._sign > 0 else "maximize"

@@ -12,7 +12,13 @@ _NAMES_SHOWN = 5
 
 
 def aligned(case: Case, schedule: Schedule) -> Schedule:
-    """The schedule with its rows in the order of the case, on the case's power base. A misfit raises InputError."""
+    """The schedule with its rows in the order of the case, on the case's power base. A misfit raises InputError.
+
+    A kind of device of which it says nothing is idle.
+    """
+    if absent := [device for device in case.others if device.key not in schedule.others]:
+        idle = {device.key: device.idle(case.n_periods) for device in absent}
+        schedule = schedule.with_operations(schedule.operations | idle)
     found = {key: list(operation.names) for key, operation in schedule.operations.items()}
     wanted = {device.key: list(device.names) for device in case.devices}
     buses, case_buses = np.asarray(schedule.bus_numbers).tolist(), case.network.bus_numbers.tolist()

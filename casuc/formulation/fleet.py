@@ -19,5 +19,8 @@ class Fleet:
         self.q = concatenate([kind.add_reactive_output() for kind in self.kinds])
         return self.q
 
+    def readable(self) -> dict[str, Expression]:
+        return {name: block for kind in self.kinds for name, block in kind.readable().items()}
+
     def switching_cost(self) -> Expression | float:
         return sum(kind.switching_cost() for kind in self.kinds)

@@ -17,3 +17,8 @@ def bus_labels(case: Case) -> dict[str, Any]:
 
 def branch_labels(case: Case) -> dict[str, Any]:
     return {"branch": case.network.branch_names} | period_labels(case)
+
+
+def flow_labels(case: Case) -> dict[str, Any]:
+    """A user picks a branch by its row of mpc.branch."""
+    return {"branch": case.network.branch_rows} | period_labels(case)

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from casuc.algebra import Constraint, Expression, Model, Solution
+from casuc.algebra import Expression, Model, Solution
+from casuc.algebra.rewriting import labelled
 from casuc.formulation.costs import running_cost
 from casuc.formulation.fleet import Fleet
-from casuc.formulation.labels import period_labels
+from casuc.formulation.labels import flow_labels, period_labels
+from casuc.formulation.leeway import Plan
 from casuc.formulation.networks.ac import add_ac_network
 from casuc.formulation.networks.angles import idle_angles
 from casuc.formulation.networks.flows import Outflow, add_balances
+from casuc.formulation.own.function import Extended, Extension, extended
 from casuc.formulation.tangents import linearised_running_cost
 from casuc.system import Array, Case, Schedule
-
-Extension = Callable[[Model, Case], None]  # a user's own constraints
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,30 @@ class Problem:
     model: Model
     fleet: Fleet
     outflow: Outflow | None = None
-    injection: Outflow | None = None  # the other side of the balances
-    own_constraints: tuple[Constraint, ...] = ()  # the user's
+    extension: Extended | None = None
+
+    def readable(self) -> dict[str, Expression]:
+        """The blocks of an AC problem that a user's rows may read."""
+        assert self.outflow
+        blocks = self.fleet.readable() | {name: self.model[name] for name in ("q", "vm", "va")}
+        for end in self.outflow.ends:
+            blocks[f"p_{end.name}"] = labelled(end.p, flow_labels(self.case))
+            blocks[f"q_{end.name}"] = labelled(end.q, flow_labels(self.case))
+        return blocks
+
+    def plan(self, solution: Solution, own: Array | None = None) -> Plan:
+        parts = {kind.device.key: kind.planned(solution) for kind in self.fleet.kinds}
+        return Plan({key: part for key, part in parts.items() if part is not None}, own)
+
+    def follow(self, plan: Plan) -> None:
+        for kind in self.fleet.kinds:
+            if kind.device.key in plan.devices:
+                kind.follow(plan.devices[kind.device.key])
+
+    def settle(self, solution: Solution, is_read: bool) -> bool:
+        """Whether any kind has narrowed its bounds, so that a dispatch must be solved again."""
+        narrowed = [kind.settle(solution, is_read) for kind in self.fleet.kinds]
+        return any(narrowed)
 
     def fix_commitment(self, on: Array) -> None:
         for kind in self.fleet.kinds:
@@ -72,13 +95,12 @@ def ac_problem(case: Case, extension: Extension | None = None) -> Problem:
     add_reserve(model, case, case.reserve_required)
     net_p = fleet.at_buses @ fleet.p - case.load_p
     net_q = fleet.at_buses @ fleet.add_reactive_output() - case.load_q
-    add_balances(model, case, net_p, net_q, add_ac_network(model, case))
+    outflow = add_ac_network(model, case)
+    add_balances(model, case, net_p, net_q, outflow)
     model.minimize(running_cost(model, fleet) + fleet.switching_cost())
+    problem = replace(problem, outflow=outflow)
     problem.start_flat(case.units.initial_commitment())
-    n_built_in = len(model.constraints)
-    if extension:
-        extension(model, case)
-    return replace(problem, own_constraints=model.constraints[n_built_in:])
+    return replace(problem, extension=extended(model, case, problem.readable(), extension)) if extension else problem
 
 
 def linear_problem(case: Case, add_network: Callable[[Model, Case, Expression], None], n_tangents: int) -> Problem:

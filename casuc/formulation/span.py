@@ -1,5 +1,6 @@
 """The optimal power flow of a span of periods. One model serves every span of the same length."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,13 @@ import numpy as np
 from casuc.algebra import Model
 from casuc.formulation.costs import running_cost
 from casuc.formulation.devices import EQUATIONS
-from casuc.formulation.devices.equations import Leeway, Limits
+from casuc.formulation.devices.equations import Limits
 from casuc.formulation.fleet import Fleet
 from casuc.formulation.labels import bus_labels
+from casuc.formulation.leeway import Leeway
 from casuc.formulation.networks.flows import AddNetwork, Outflow, add_balances
+from casuc.formulation.own.in_span import OwnInSpan, OwnShare
+from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.problems import Problem, add_reserve
 from casuc.system import Array, Case
 
@@ -19,57 +23,70 @@ from casuc.system import Array, Case
 class SpanData:
     """All that differs from span to span, with a column per period."""
 
-    load_p: Array
-    load_q: Array
-    reserve: Array
+    given: dict[str, Array]  # by the name of its parameter
     limits: tuple[Limits, ...]  # of each kind of device
-
-    @staticmethod
-    def of(case: Case, leeway: Leeway) -> "SpanData":
-        limits = tuple(EQUATIONS[device.key].limits(case, device, leeway) for device in case.devices)
-        return SpanData(case.load_p, case.load_q, case.reserve_required, limits)
-
-    def during(self, periods: range) -> "SpanData":
-        at = np.s_[:, periods.start : periods.stop]
-        limits = tuple({name: values[at] for name, values in kind.items()} for kind in self.limits)
-        return SpanData(self.load_p[at], self.load_q[at], self.reserve[at], limits)
+    own: OwnShare | None
 
     def fingerprint(self) -> bytes:
         """Equal for the same periods wherever the leeway leaves them the same problem."""
-        return b"".join(values.tobytes() for kind in self.limits for values in kind.values())
+        of_devices = b"".join(values.tobytes() for kind in self.limits for values in kind.values())
+        return of_devices + (self.own.fingerprint if self.own else b"")
 
 
-def span_problem(stand_in: Case, add_network: AddNetwork) -> Problem:
+def span_data(case: Case, own: OwnRows | None, leeway: Leeway, spans: Iterable[range]) -> list[SpanData]:
+    limits = [EQUATIONS[device.key].limits(case, device, leeway) for device in case.devices]
+    given, point = _given(case), own.point(case.units, leeway.must_on, leeway.plan.own) if own else np.zeros(0)
+
+    def during(arrays: dict[str, Array], periods: range) -> dict[str, Array]:
+        return {name: values[:, periods.start : periods.stop] for name, values in arrays.items()}
+
+    return [
+        SpanData(
+            given=during(given, periods),
+            limits=tuple(during(kind, periods) for kind in limits),
+            own=OwnShare.of(own, periods, case.n_periods, leeway, point) if own else None,
+        )
+        for periods in spans
+    ]
+
+
+def _given(case: Case) -> dict[str, Array]:
+    demand = {"given_load_p": case.load_p, "given_load_q": case.load_q, "given_reserve": case.reserve_required}
+    return demand | {"given_extra_cost": case.terminals.extra_cost}
+
+
+class SpanModel:
     """It has no minimum times, and power and reserve may be missing at the price "penalty"."""
-    model = Model(stand_in.name)
-    fleet = Fleet(model, stand_in)
-    load_p = model.parameter("given_load_p", stand_in.load_p)
-    load_q = model.parameter("given_load_q", stand_in.load_q)
-    reserve = model.parameter("given_reserve", stand_in.reserve_required)
-    penalty = model.parameter("penalty", 0.0)
 
-    q = fleet.add_reactive_output()
-    sides = {"side": ["p missing", "p excess", "q missing", "q excess"]}
-    slack = model.variable("slack", sides | bus_labels(stand_in), lower=0)
-    missing_reserve = model.variable("missing_reserve", reserve.shape, lower=0)
-    for kind in fleet.kinds:
-        kind.add_span_rules()
-    add_reserve(model, stand_in, reserve, missing_reserve)
-    net_p = fleet.at_buses @ fleet.p - load_p + slack[0] - slack[1]
-    net_q = fleet.at_buses @ q - load_q + slack[2] - slack[3]
-    outflow = add_network(model, stand_in)
-    add_balances(model, stand_in, net_p, net_q, outflow)
-    model.minimize(running_cost(model, fleet) + penalty * (slack.sum() + missing_reserve.sum()))
-    model.relax()
-    return Problem(stand_in, model, fleet, outflow, injection=Outflow(net_p, net_q))
+    def __init__(self, stand_in: Case, add_network: AddNetwork, own: OwnRows | None, share: OwnShare | None) -> None:
+        model = Model(stand_in.name)
+        fleet = Fleet(model, stand_in)
+        load_p, load_q, reserve, extra_cost = (model.parameter(*entry) for entry in _given(stand_in).items())
+        penalty = model.parameter("penalty", 0.0)
 
+        q = fleet.add_reactive_output()
+        sides = {"side": ["p missing", "p excess", "q missing", "q excess"]}
+        slack = model.variable("slack", sides | bus_labels(stand_in), lower=0)
+        missing_reserve = model.variable("missing_reserve", reserve.shape, lower=0)
+        for kind in fleet.kinds:
+            kind.add_span_rules()
+        add_reserve(model, stand_in, reserve, missing_reserve)
+        net_p = fleet.at_buses @ fleet.p - load_p + slack[0] - slack[1]
+        net_q = fleet.at_buses @ q - load_q + slack[2] - slack[3]
+        self.injection, self.outflow = Outflow(net_p, net_q), add_network(model, stand_in)
+        add_balances(model, stand_in, net_p, net_q, self.outflow)
+        model.minimize(running_cost(model, fleet, extra_cost) + penalty * (slack.sum() + missing_reserve.sum()))
+        model.relax()
+        self.problem = Problem(stand_in, model, fleet, self.outflow)
+        self.own = OwnInSpan(model, own, share, self.problem.readable()) if own and share else None
 
-def pose(problem: Problem, data: SpanData, penalty: float) -> None:
-    """Turn a span problem into that of some periods."""
-    model = problem.model
-    model["given_load_p"].value = data.load_p
-    model["given_load_q"].value = data.load_q
-    model["given_reserve"].value = data.reserve
-    model["penalty"].value = penalty
-    for kind, limits in zip(problem.fleet.kinds, data.limits, strict=True):
-        kind.pose(limits)
+    def pose(self, data: SpanData, penalty: float) -> None:
+        """Make it the model of some periods."""
+        model = self.problem.model
+        for name, values in data.given.items():
+            model[name].value = values
+        model["penalty"].value = penalty
+        for kind, limits in zip(self.problem.fleet.kinds, data.limits, strict=True):
+            kind.pose(limits)
+        if self.own and data.own:
+            self.own.pose(data.own)

@@ -24,7 +24,7 @@ def linearised_running_cost(model: Model, case: Case, fleet: Fleet, n_tangents: 
     terminals, curved = fleet.terminals, _curved(fleet)
     squared = model.variable("squared_output", (len(curved), case.n_periods), lower=0)
     peak_load = abs(case.load_p).sum(axis=0).max()
-    low = terminals.p_min[curved]
+    low = np.maximum(terminals.p_min[curved], np.minimum(-peak_load, terminals.p_max[curved]))
     high = np.minimum(terminals.p_max[curved], np.maximum(peak_load, low))
     for k in range(n_tangents):
         output = low + (k + 0.5) / n_tangents * (high - low)

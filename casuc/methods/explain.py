@@ -1,8 +1,12 @@
 """Why a schedule is not feasible, in the user's own names and numbers."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from casuc.algebra.solution import Violation
 from casuc.check import branch_loading
+from casuc.formulation.own.function import OwnOutcome
 from casuc.spelling import listed
 from casuc.system import Case, Schedule, Verdict
 
@@ -34,3 +38,26 @@ def _binding_limits(case: Case, period: Schedule) -> list[str]:
         "Buses at their lowest voltage": list(map(str, network.bus_numbers[period.vm[:, 0] < network.v_min + 1e-5])),
     }
     return [f"{title}: {listed(names, _ITEMS_SHOWN)}" for title, names in limits.items() if names]
+
+
+def explain_own(case: Case, own: OwnOutcome) -> list[str]:
+    """What the user's rows have to do with a failed attempt."""
+    sentences = []
+    if own.in_the_way:
+        sentences.append(f"The cause is {your_constraints(own.in_the_way)}, against which the closest attempt presses.")
+    if own.violations:
+        sentences.append(f"{listed((worded(case, broken) for broken in own.violations), _ITEMS_SHOWN, '; ')}.")
+    return sentences
+
+
+def your_constraints(names: list[str]) -> str:
+    return f"your constraint{'s' if len(names) > 1 else ''} {', '.join(names)}"
+
+
+def worded(case: Case, violation: Violation) -> str:
+    """A model counts its periods from 1. A message counts them as the whole horizon does."""
+    labels = list(violation.labels)
+    for position, axis in enumerate(violation.axes):
+        if axis == "period" and isinstance(labels[position], int | np.integer):
+            labels[position] += case.periods_before
+    return str(replace(violation, labels=tuple(labels)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
-from casuc.formulation.problems import Extension
+from casuc.formulation.own.function import Extension
 from casuc.methods.rescale import RESCALINGS, Rescaling
 from casuc.methods.rounding import ROUNDINGS, Rounding
 from casuc.spelling import hint
@@ -15,17 +15,17 @@ _ROUNDING = {"rescale", "rounding", "level_width"}
 _RELAXING = {"relaxation", "penalty"}
 _PUMPING = {"loop_rescale", "loop_rounding", "flips", "max_iterations", "max_restarts", "pump_penalty"}
 _ALPHA = {"alpha", "alpha_decay", "alpha_tolerance"}
-_COMMON = {"method", "solver", "seed", "time_limit", "bound", "threads", "progress"}
+_COMMON = {"method", "solver", "seed", "time_limit", "bound", "threads", "progress", "constraints"}
 # What each method reads besides the common options.
 _READS = {
     "auto": set(),
-    "relax-round": _ROUNDING | _RELAXING | {"constraints"},
-    "pump": _ROUNDING | _RELAXING | _PUMPING | _ALPHA | {"constraints"},
-    "relaxation": {"penalty", "constraints"},
+    "relax-round": _ROUNDING | _RELAXING,
+    "pump": _ROUNDING | _RELAXING | _PUMPING | _ALPHA,
+    "relaxation": {"penalty"},
     "copper-plate": {"penalty"},
     "dc": {"penalty"},
-    "bonmin": {"constraints"},
-    "dispatch": {"penalty", "constraints"},
+    "bonmin": set(),
+    "dispatch": {"penalty"},
 }
 _CHOICES: dict[str, Any] = {
     "method": _READS,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from casuc.check.devices import device_checks
 from casuc.system import Array, Case, Flags, Schedule
 
 __all__ = ["er", "naive", "uc_er"]
@@ -33,16 +34,19 @@ def _enhanced(scores: Array, relaxed: Schedule, case: Case, level_width: float, 
     units, on = case.units, np.zeros(scores.shape, dtype=bool)
     run, p_before = units.initial_periods, units.initial_p  # periods on (+) or off (-) so far; NaN if unknown
     given_on, given_off = units.fixed_at(1), units.fixed_at(0)
+    load = case.load_p.sum(axis=0) - _from_other_devices(case, relaxed)
     for t in range(case.n_periods):
         forced_on, forced_off = units.always_on | given_on[:, t], given_off[:, t]
         if keep_times:
             reserve_before = relaxed.reserve[:, t - 1] if t and units.shutdown_limit_includes_reserve else 0
             cannot_stop = (run < units.min_up - 1e-9) | (p_before + reserve_before > units.shutdown_limit + _MARGIN)
+            within_min_down = np.arange(case.n_periods - t) < units.min_down[:, None]
+            cannot_stop |= (given_on[:, t:] & within_min_down).any(axis=1)
             within_min_up = np.arange(case.n_periods - t) < units.min_up[:, None]
             cannot_start = (-run < units.min_down - 1e-9) | (given_off[:, t:] & within_min_up).any(axis=1)
             forced_on = forced_on | (run > 0) & cannot_stop & ~forced_off
             forced_off = forced_off | (run < 0) & cannot_start
-        period = _Period(case, relaxed, t, was_off=run < 0, p_before=p_before)
+        period = _Period(case, relaxed, t, load[t], was_off=run < 0, p_before=p_before)
         period.on = forced_on | (scores[:, t] >= 1 - _MARGIN) & ~forced_off
         for level in _levels(scores[:, t], np.flatnonzero(~period.on & ~forced_off), level_width):
             if period.is_covered():
@@ -53,6 +57,12 @@ def _enhanced(scores: Array, relaxed: Schedule, case: Case, level_width: float, 
         run = np.where(np.isnan(run), sign * np.inf, np.where(run * sign > 0, run + sign, sign))
         p_before = period.p * period.on
     return on
+
+
+def _from_other_devices(case: Case, relaxed: Schedule) -> Array | float:
+    """What stores and the like supply in each period. The units are committed as if they kept to that."""
+    checks = device_checks(case, relaxed)[1:] if case.others else []
+    return sum(check.injection().real.sum(axis=0) for check in checks)
 
 
 def _levels(scores: Array, free: Array, width: float) -> list[Array]:
@@ -66,7 +76,7 @@ def _levels(scores: Array, free: Array, width: float) -> list[Array]:
 class _Period:
     """The paper's three running totals for one period: committed, potential and slack power."""
 
-    def __init__(self, case: Case, relaxed: Schedule, t: int, was_off: Flags, p_before: Array) -> None:
+    def __init__(self, case: Case, relaxed: Schedule, t: int, load: float, was_off: Flags, p_before: Array) -> None:
         units, self._members = case.units, case.reserve_members
         self.on = np.zeros(len(units), dtype=bool)
         self._p_min, relaxed_p = units.p_min[:, t], relaxed.p[:, t]
@@ -76,7 +86,7 @@ class _Period:
         reach = np.fmin(units.p_max[:, t], np.where(was_off, units.startup_limit, p_before + units.ramp_up))
         self._headroom = np.where(units.thermal, reach - self.p, 0)  # the relaxed reserve plus the potential
         self._slack = np.fmin(np.where(units.thermal, units.ramp_down - p_before + self.p, np.inf), -self._lift)
-        self._load, self._generation = case.load_p[:, t].sum(), relaxed_p.sum()
+        self._load, self._generation = load, relaxed_p.sum()
         self._reserve = case.reserve_required[:, t]
 
     def is_covered(self) -> bool:

@@ -5,7 +5,8 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import casadi
@@ -14,8 +15,12 @@ import scipy
 
 from casuc.algebra.solvers.signals import raise_pending
 from casuc.check import check_schedule
-from casuc.methods.explain import explain
+from casuc.formulation.own.function import OwnOutcome
+from casuc.formulation.own.reading import read_own_rows
+from casuc.formulation.own.rows import OwnRows
+from casuc.methods.explain import explain, explain_own
 from casuc.methods.options import Options, Progress
+from casuc.methods.scales import dearest_power
 from casuc.system import Array, Case, Result, Schedule, Stage, Verdict
 from casuc.version import __version__
 
@@ -45,6 +50,7 @@ class Run:
         self.case, self.options = case, options
         self.schedule: Schedule | None = None
         self.verdict: Verdict | None = None
+        self.own: OwnOutcome | None = None
         self.relaxed: Schedule | None = None
         self.scores: Array | None = None
         self.lower_bound: float | None = None
@@ -63,8 +69,19 @@ class Run:
 
     @property
     def best_cost(self) -> float:
-        """Infinite until a schedule is feasible."""
-        return self.verdict.cost if self.verdict and self.verdict.feasible else np.inf
+        """With the user's cost terms. Infinite until a schedule is feasible."""
+        return _rank(self.verdict, self.own)[1] if self.verdict and self.verdict.feasible else np.inf
+
+    @cached_property
+    def own_rows(self) -> OwnRows | None:
+        """For a method that has no one model of the whole AC problem to hand to the user's function."""
+        return read_own_rows(self.case, self.options.constraints) if self.options.constraints else None
+
+    @property
+    def penalty(self) -> float:
+        """The option. Its default rises where shedding costs as much, which must come before missing power."""
+        is_default = self.options.penalty == Options.penalty and self.case.others
+        return max(self.options.penalty, 30 * dearest_power(self.case)) if is_default else self.options.penalty
 
     def time_left(self) -> float:
         """Seconds until the time limit; past it, raises `OutOfTime`."""
@@ -88,19 +105,29 @@ class Run:
             self.stages.append(Stage(name, time.monotonic() - started, **vars(figures)))
             log.info("%s", self.stages[-1])
 
-    def offer(self, schedule: Schedule) -> Verdict:
-        """Keep the schedule if it is the cheapest feasible one, or else the closest to feasible."""
+    def offer(self, schedule: Schedule, own: OwnOutcome | None = None, head_start: float = 0) -> Verdict:
+        """Keep the schedule if it is the cheapest feasible one, or else the closest to feasible.
+
+        It may be dearer than the best by the share `head_start`, as one with truer prices may.
+        """
         verdict = check_schedule(self.case, schedule)
-        if self.verdict is None or _rank(verdict) < _rank(self.verdict):
-            self.schedule, self.verdict = schedule, verdict
+        if own:
+            worst = max((violation.amount for violation in own.violations), default=0.0)
+            verdict = replace(verdict, worst=verdict.worst | {"own": worst})
+        has_failed, amount = _rank(verdict, own)
+        if self.verdict is None or (has_failed, amount - head_start * abs(amount)) < _rank(self.verdict, self.own):
+            self.schedule, self.verdict, self.own = schedule, verdict, own
             if verdict.feasible:
-                self.history.setdefault("incumbents", []).append({"seconds": self.seconds, "cost": verdict.cost})
+                self.history.setdefault("incumbents", []).append({"seconds": self.seconds, "cost": self.best_cost})
                 self._report()
         return verdict
 
     def result(self, proofs: list[str]) -> Result:
         is_feasible = np.isfinite(self.best_cost)
         reasons = explain(self.case, self.schedule, self.verdict) if self.schedule and self.verdict else []
+        own = self.own or OwnOutcome(0.0, [], {}, {})
+        if not is_feasible:
+            reasons = [*explain_own(self.case, own), *reasons]
         lower_bound = self.lower_bound
         if lower_bound is not None and lower_bound > self.best_cost:
             reasons = [*reasons, _refuted(lower_bound, self.best_cost)]
@@ -123,6 +150,9 @@ class Run:
             messages=(*proofs, *self.messages, *reasons),
             versions={"casuc": __version__, "python": sys.version.split()[0]} | libraries,
             interrupted=self.interrupted,
+            own_cost=own.cost,
+            duals=own.duals if is_feasible else {},
+            own_values=own.values,
         )
 
     def _report(self) -> None:
@@ -140,9 +170,9 @@ def _refuted(bound: float, cost: float) -> str:
     )
 
 
-def _rank(verdict: Verdict) -> tuple[bool, float]:
+def _rank(verdict: Verdict, own: OwnOutcome | None) -> tuple[bool, float]:
     """Of two failed attempts that share their worst period, the one that serves the others is the closer."""
     if verdict.feasible:
-        return False, verdict.cost
+        return False, verdict.cost + (own.cost if own else 0)
     worst = np.nan_to_num(sum(verdict.worst.values()), nan=np.inf)
     return True, worst + sum(violation.amount for violation in verdict.violations)

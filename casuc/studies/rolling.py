@@ -161,6 +161,12 @@ class _Horizon:
         relaxed = self._joined([part.relaxed for part in self.parts])
         scores = [part.scores for part in self.parts if part.scores is not None]
         verdict = check_schedule(self.case, schedule) if schedule else None
+        if (
+            verdict
+            and self.options.constraints
+            and (own := [part.verdict.worst["own"] for part in self.parts if part.verdict])
+        ):
+            verdict = replace(verdict, worst=verdict.worst | {"own": max(own)})
         at_seams = map(str, verdict.violations) if verdict and all(part.feasible for part in self.parts) else ()
         return Result(
             status="feasible" if verdict and verdict.feasible else "infeasible" if self.is_infeasible else "not_found",
@@ -174,9 +180,17 @@ class _Horizon:
             options=self.options.record() | {"window": self.window, "lookahead": self.lookahead},
             seconds=self.seconds,
             stages=tuple(stage for part in self.parts for stage in part.stages),
-            messages=(*self.messages, *at_seams),
+            messages=(*self.messages, *at_seams, *self._notes()),
+            own_cost=sum(part.own_cost for part in self.parts),
             versions=self.parts[-1].versions if self.parts else {"casuc": __version__},
         )
+
+    def _notes(self) -> list[str]:
+        if not self.options.constraints or len(self.starts) == 1:
+            return []
+        note = f"Your constraints hold in each of the {len(self.starts)} windows by itself, not over the whole horizon."
+        counts_twice = self.lookahead and any(part.own_cost for part in self.parts)
+        return [note + (" The own cost is that of the windows with their lookahead." if counts_twice else "")]
 
     def _joined(self, schedules: list[Schedule | None]) -> Schedule | None:
         """None unless every window has its piece: part of the horizon is no schedule of the case."""
@@ -189,9 +203,11 @@ def _trimmed(result: Result, length: int, name: str) -> Result:
     iterations = sum(stage.iterations for stage in result.stages)
     return Result(
         status=result.status,
+        verdict=result.verdict,
         schedule=result.schedule.window(0, length) if result.schedule else None,
         relaxed=result.relaxed.window(0, length) if result.relaxed else None,
         scores=None if result.scores is None else result.scores[:, :length].copy(),
         stages=(Stage(name, result.seconds, iterations, result.verdict.ac_violation if result.verdict else None),),
         versions=result.versions,
+        own_cost=result.own_cost,
     )

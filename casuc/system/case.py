@@ -32,6 +32,15 @@ class Case:
     others: tuple[Device, ...] = ()  # one for each further kind of device that the case has
     periods_before: int = field(default=0, compare=False)  # in a longer horizon, whose numbers messages then use
 
+    def __post_init__(self) -> None:
+        if self.others:
+            fitted = tuple(device.under_load(self.load_p, self.load_q) for device in self.others)
+            object.__setattr__(self, "others", fitted)
+
+    def device(self, key: str) -> Any:
+        """The devices of one kind, such as "storage"; None if the case has none."""
+        return next((device for device in self.devices if device.key == key), None)
+
     @property
     def devices(self) -> tuple[Device, ...]:
         """One for each kind."""

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from casuc.spelling import hint
 from casuc.system.arrays import Array
+from casuc.system.errors import InputError
 from casuc.system.result_file import schedule_sections, scores_by_unit, write_result
 from casuc.system.schedule import Schedule
 from casuc.system.table import Table
@@ -48,6 +50,9 @@ class Result:
     messages: tuple[str, ...] = ()  # why there is no schedule, or why the run ended early
     versions: dict[str, str] = field(default_factory=dict)
     interrupted: bool = False  # by Ctrl-C
+    own_cost: float = 0.0  # the user's cost terms, which `cost` leaves out and `lower_bound` includes
+    duals: dict[str, Array] = field(default_factory=dict)  # of the user's constraints, by name
+    own_values: dict[str, Array] = field(default_factory=dict)  # of the user's variables
 
     @property
     def feasible(self) -> bool:
@@ -56,9 +61,18 @@ class Result:
     @property
     def gap(self) -> float | None:
         """The most by which the cost can lie above the optimum, as a fraction of it; None without a valid bound."""
-        if not self.feasible or self.cost is None or self.lower_bound is None or self.lower_bound > self.cost:
+        if not self.feasible or self.cost is None or self.lower_bound is None:
             return None
-        return (self.cost - self.lower_bound) / max(abs(self.cost), 1e-9)
+        total = self.cost + self.own_cost
+        return (total - self.lower_bound) / max(abs(total), 1e-9) if self.lower_bound <= total else None
+
+    def dual(self, name: str) -> Any:
+        """How the cost of the final dispatch changes per unit increase of the right-hand side of one of your rows."""
+        return _own(self.duals, name, "the price of a constraint")
+
+    def value(self, name: str) -> Any:
+        """The value of one of your variables."""
+        return _own(self.own_values, name, "a variable")
 
     def save(self, path: PathLike) -> None:
         """Write the result as JSON, which `load_result` reads back."""
@@ -66,6 +80,7 @@ class Result:
         content = {
             "status": self.status,
             "cost": self.cost,
+            "own_cost": self.own_cost,
             "lower_bound": self.lower_bound,
             "case": self.case_name,
             "base_mva": labels and labels.base_mva,
@@ -83,6 +98,8 @@ class Result:
             **(schedule_sections(self.schedule) if self.schedule else {"units": {}, "buses": {}}),
             "relaxed": self.relaxed and schedule_sections(self.relaxed),
             "scores": None if self.scores is None else scores_by_unit(self.scores, labels),
+            "duals": self.duals,
+            "own_variables": self.own_values,
             "history": self.history,
         }
         write_result(path, content)
@@ -120,6 +137,8 @@ class Result:
         facts = [self.status.replace("_", " ")]
         if self.cost is not None:
             facts.append(f"cost {self.cost:,.2f}" if self.feasible else f"closest attempt costs {self.cost:,.2f}")
+        if self.own_cost:
+            facts.append(f"own cost {self.own_cost:,.2f}")
         if self.gap is not None:
             facts.append(f"gap {self.gap:.2%}")
         if self.method:
@@ -132,3 +151,12 @@ class Result:
     def _repr_html_(self) -> str:
         paragraphs = "".join(f"<p>{escape(line)}</p>" for line in (self._headline(), *self.messages))
         return paragraphs + (self.stage_table()._repr_html_() if self.stages else "")
+
+
+def _own(blocks: dict[str, Array], name: str, what: str) -> Any:
+    if name not in blocks:
+        advice = (
+            hint(name, blocks) if blocks else "It has none unless one dispatch of all periods met your constraints."
+        )
+        raise InputError(f"the result does not hold {what} named {name!r}. {advice}")
+    return blocks[name][()]

@@ -37,8 +37,9 @@ def schedule_sections(schedule: Schedule) -> dict[str, Any]:
             sections[section][str(name)][column] = row
 
     for key, operation in schedule.operations.items():
+        section = "buses" if KINDS[key].is_by_bus else key
         for series in KINDS[key].series:
-            add(key, operation.names, series.column, series.shown(operation[series.name], schedule.base_mva))
+            add(section, operation.names, series.column, series.shown(operation[series.name], schedule.base_mva))
     for column, rows in (
         ("vm_pu", schedule.vm),
         ("va_deg", schedule.va_deg),

@@ -17,10 +17,13 @@ class Costs:
     no_load: float
     startup: float
     shutdown: float
+    storage: float = 0.0
+    dc_lines: float = 0.0
+    shedding: float = 0.0
 
     @property
     def total(self) -> float:
-        return self.production + self.no_load + self.startup + self.shutdown
+        return sum(vars(self).values())
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,18 @@ from collections import defaultdict
 import numpy as np
 
 from casuc.check.devices.check import Check
+from casuc.check.devices.dc_lines import DcLineCheck
+from casuc.check.devices.shedding import SheddingCheck
+from casuc.check.devices.storage import StorageCheck
 from casuc.check.devices.units import UnitCheck
 from casuc.system import Array, Case, Costs, Schedule
 
-CHECKS: dict[str, type[Check]] = {"units": UnitCheck}
+CHECKS: dict[str, type[Check]] = {
+    "units": UnitCheck,
+    "storage": StorageCheck,
+    "dc_lines": DcLineCheck,
+    "shedding": SheddingCheck,
+}
 
 
 def device_checks(case: Case, schedule: Schedule) -> list[Check]:

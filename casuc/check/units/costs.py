@@ -12,6 +12,8 @@ def unit_costs(units: Units, p: Array, switching: Switching) -> dict[str, float]
     slope, intercept = lines.T
     linear = np.maximum.reduceat(slope[:, None] * p[owner] + intercept[:, None] * switching.on[owner], first)
     running = linear.sum() + units.cost_quadratic @ (p**2).sum(axis=1)
+    if units.extra_cost is not None:
+        running += (units.extra_cost * p).sum()
     no_load = intercept[first] @ switching.on.sum(axis=1)
     shutdown = units.shutdown_cost @ switching.stop.sum(axis=1)
     startup = _startup_cost(units, switching)

@@ -1,42 +1,39 @@
 """What the problems and the dispatch ask of every kind of device."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from casuc.algebra import Expression, Model, Solution
+from casuc.algebra import Expression, Model, Solution, Variable
+from casuc.algebra.expression import as_expression
+from casuc.formulation.leeway import Leeway
 from casuc.system import Array, Case, Flags, Operation
 
 Limits = dict[str, Array]  # each with a column per period
 NEGLIGIBLE = 2e-7  # per unit: a fifth of what the checker lets pass
 
 
-@dataclass(frozen=True, eq=False)
-class Leeway:
-    """What a dispatch may do with the commitment, unit x period. Between the two bounds it may take any fraction."""
-
-    must_on: Array
-    may_on: Array
-    keeps_ramps: bool = False  # `must_on` is a whole commitment, whose ramps narrow the output of its running units
-
-    @staticmethod
-    def fixed(on: Flags) -> "Leeway":
-        return Leeway(on, on, keeps_ramps=True)
-
-
 class Equations(ABC):
-    """The devices of one kind in a model. The constructor adds their variables, and sets `p` and `running`.
+    """The devices of one kind in a model. The constructor adds their variables, and sets `p`.
 
     The cost curves of the terminals are paid for every kind alike. A hook with nothing to do may be left out.
     """
 
+    links_periods: ClassVar[bool] = False  # so tightly that they are dispatched together, or else hold a plan
     p: Expression  # terminal x period: the active power into the network
-    running: Expression  # terminal x period: the factor on a terminal's reactive limits and fixed cost
 
     def __init__(self, model: Model, case: Case, device: Any) -> None:
         self.model, self.case, self.device = model, case, device
+
+    @property
+    def running(self) -> Expression:
+        """Terminal x period: the factor on a terminal's reactive limits and fixed cost."""
+        return as_expression(np.ones(self.p.shape))
+
+    def readable(self) -> dict[str, Variable]:
+        """The blocks that a user's rows may read, by their public names."""
+        return {}
 
     @abstractmethod
     def add_reactive_output(self) -> Expression:
@@ -80,13 +77,28 @@ class Equations(ABC):
         """The spans' operation, with whatever only the whole horizon can tell."""
         return operation
 
+    def settle(self, solution: Solution, is_read: bool) -> bool:
+        """Narrow bounds where a dispatch breaks a rule that only binaries can state. Returns whether it did.
+
+        `is_read` says that a user's rows may read the kind's blocks.
+        """
+        return False
+
+    def planned(self, solution: Solution) -> Array | None:
+        """The kind's part of a plan."""
+        return None
+
+    def follow(self, planned: Array) -> None:
+        """Let that part guide `settle`."""
+
     # Points.
 
-    @abstractmethod
-    def start_flat(self, on: Array) -> None: ...
+    def start_flat(self, on: Array) -> None:
+        self.start_at(None)
 
     @abstractmethod
-    def start_at(self, operation: Operation) -> None: ...
+    def start_at(self, operation: Operation | None) -> None:
+        """None is the flat start."""
 
     @abstractmethod
     def operation(self, solution: Solution) -> Operation: ...

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from casuc.algebra import Expression, Model, Solution
-from casuc.formulation.devices.equations import NEGLIGIBLE, Equations, Leeway, Limits
+from casuc.algebra import Expression, Model, Solution, Variable
+from casuc.formulation.devices.equations import NEGLIGIBLE, Equations, Limits
+from casuc.formulation.leeway import Leeway
 from casuc.formulation.units import skeleton
 from casuc.formulation.units.ramps import Ramps
 from casuc.formulation.units.switching import switching_cost
@@ -16,8 +17,15 @@ class UnitEquations(Equations):
     def __init__(self, model: Model, case: Case, units: Units) -> None:
         super().__init__(model, case, units)
         self.x = skeleton.add_unit_variables(model, case)
-        self.p, self.running = self.x.p, self.x.on
-        self._p_min = units.p_min
+        self.p, self._p_min = self.x.p, units.p_min
+
+    @property
+    def running(self) -> Expression:
+        return self.x.on
+
+    def readable(self) -> dict[str, Variable]:
+        x = self.x
+        return {"on": x.on, "start": x.start, "stop": x.stop, "p": x.p, "reserve": x.reserve}
 
     def add_reactive_output(self) -> Expression:
         return skeleton.add_reactive_output(self.model, self.case, self.x)
@@ -86,7 +94,8 @@ class UnitEquations(Equations):
         for series in Units.series:
             self.model[series.name].start = flat.get(series.name, 0)
 
-    def start_at(self, operation: Operation) -> None:
+    def start_at(self, operation: Operation | None) -> None:
+        assert operation  # the flat start needs a commitment
         for name, values in operation.series.items():
             self.model[name].start = values
 

@@ -23,6 +23,7 @@ class Outflow:
 
     p: Expression
     q: Expression
+    ends: tuple["BranchEnd", ...] = ()
 
 
 AddNetwork = Callable[[Model, Case], Outflow]
@@ -74,7 +75,7 @@ def outflow(network: Network, w: Products, ends: tuple[BranchEnd, BranchEnd]) ->
     for end in ends:
         p += network.at_buses(end.bus) @ end.p
         q += network.at_buses(end.bus) @ end.q
-    return Outflow(p, q)
+    return Outflow(p, q, ends)
 
 
 def add_balances(model: Model, case: Case, net_p: Expression, net_q: Expression, out: Outflow) -> None:

@@ -22,3 +22,10 @@ def add_dc_network(model: Model, case: Case, net_p: Expression) -> None:
     model.constraint("dc_flow", (network.reactance * network.tap)[:, None] * flow == angle, labels=labels)
     out = (network.at_buses(network.from_bus) - network.at_buses(network.to_bus)) @ flow
     model.constraint("p_balance", net_p - out == network.shunt.real[:, None], labels=bus_labels(case))
+
+
+def linear_network_blocks(model: Model) -> dict[str, Expression]:
+    """What a user's rows may read of either network."""
+    if "flow" not in [variable.name for variable in model.variables]:
+        return {}
+    return {"va": model["va"], "p_from": model["flow"], "p_to": -model["flow"]}

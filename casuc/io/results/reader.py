@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _KEYS = (
     "format_version", "status", "cost", "lower_bound", "case", "base_mva", "method", "options", "seed", "versions",
     "interrupted", "seconds", "stages", "messages", "costs", "worst_violation", "violations", "relaxed",
-    "scores", "history",
+    "scores", "history", "own_cost", "duals", "own_variables",
 )  # fmt: skip
 _STATUSES = ("feasible", "not_found", "infeasible")
 _USUAL_BASE_MVA = 100.0  # for a file that names none; values in MW do not depend on it
@@ -56,6 +56,9 @@ def load_result(path: PathLike, case: Case | None = None) -> Result:
         messages=tuple(message.text() for message in root["messages"].items()),
         versions={name: version.text() for name, version in root["versions"].members().items()},
         interrupted=root["interrupted"].value is True,
+        own_cost=root["own_cost"].number(0.0),
+        duals=_arrays(root["duals"]),
+        own_values=_arrays(root["own_variables"]),
     )
     faults.raise_any()
     _warn_of_unknown_keys(root)
@@ -97,10 +100,24 @@ def _verdict(root: Node) -> Verdict | None:
     if not root["worst_violation"].members() or not root["costs"].given:
         return None
     return Verdict(
-        costs=Costs(*(root["costs"][field.name].number(math.nan) for field in fields(Costs))),
+        costs=Costs(*(root["costs"][field.name].number(_or_nan(field.default)) for field in fields(Costs))),
         worst={family: amount.number(math.inf) for family, amount in root["worst_violation"].members().items()},
         violations=tuple(map(_violation, root["violations"].items())),
     )
+
+
+def _or_nan(default: object) -> float:
+    return default if isinstance(default, float) else math.nan
+
+
+def _arrays(node: Node) -> dict[str, Array]:
+    arrays = {}
+    for name, member in node.members().items():
+        try:
+            arrays[name] = np.array(member.value, dtype=float)
+        except (TypeError, ValueError, OverflowError):
+            member.expected("a number, or lists of numbers of equal length")
+    return arrays
 
 
 def _violation(node: Node) -> Violation:

@@ -18,8 +18,11 @@ _BUS_COLUMNS = {"vm_pu": None, "va_deg": None, "price_per_mwh": math.nan}  # wit
 
 def known_columns() -> dict[str, Collection[str]]:
     """By section."""
-    columns = {key: [series.column for series in kind.series] for key, kind in KINDS.items()}
-    return {**columns, "buses": _BUS_COLUMNS}
+    columns: dict[str, Collection[str]] = {"buses": list(_BUS_COLUMNS)}
+    for key, kind in KINDS.items():
+        section = "buses" if kind.is_by_bus else key
+        columns[section] = [*columns.get(section, ()), *(series.column for series in kind.series)]
+    return columns
 
 
 def read_schedule(node: Node, base: float, case: Case | None) -> Schedule | None:
@@ -28,11 +31,14 @@ def read_schedule(node: Node, base: float, case: Case | None) -> Schedule | None
     if not node["units"].members() and not node["buses"].members():
         return None
     before = node.faults.count
-    devices, buses = _devices(node, case), _buses(node["buses"], case)
+    buses = _buses(node["buses"], case)
+    devices = {key: members for key, kind in KINDS.items() if (members := _members(node, kind, buses, case))}
     n_periods = _count_periods(node, devices, buses, case)
     if node.faults.count > before:
         return None
     operations = {key: _operation(KINDS[key], members, n_periods, base) for key, members in devices.items()}
+    if case:  # as in a file from before the case had such devices, or before casuc modelled them
+        operations = {device.key: device.idle(n_periods) for device in case.devices} | operations
     vm, va, price = _columns(buses, _BUS_COLUMNS, n_periods)
     numbers = np.array([int(number) for number in buses])
     return Schedule.of(operations, numbers, base, vm=vm, va=np.radians(va), price_per_mwh=price)
@@ -48,14 +54,16 @@ def matched(node: Node, names: Sequence[str], left_out: Collection[str] = ()) ->
     return {name: members[name] for name in names if name in members}
 
 
-def _devices(node: Node, case: Case | None) -> dict[str, Members]:
-    """The members of each kind that has any."""
-    if case:
-        names = {device.key: device.names for device in case.devices}
-        found = {key: matched(node[key], names.get(key, ())) for key in KINDS}
-    else:
-        found = {key: node[key].members() for key in KINDS}
-    return {key: members for key, members in found.items() if members}
+def _members(node: Node, kind: type[Device], buses: Members, case: Case | None) -> Members:
+    """The devices of a kind, or none if the file says nothing of them."""
+    device = case.device(kind.key) if case else None
+    if kind.is_by_bus:
+        lists = [bus[series.column].value for bus in buses.values() for series in kind.series]
+        says_nothing = [None, []] if device or not case else [None, [], [0] * case.n_periods]
+        return buses if any(values not in says_nothing for values in lists) else {}
+    if not case or not (node[kind.key].members() or kind.key == "units"):
+        return node[kind.key].members()
+    return matched(node[kind.key], device.names if device else ())
 
 
 def _buses(node: Node, case: Case | None) -> Members:

@@ -38,11 +38,10 @@ def cone_cut(models: SpanModels, span: SpanProblem, solver: str, deadline: float
 
     So however the solve ends, its prices and multipliers give a valid cut.
     """
-    problem = models.posed(span, add_cone_network)
-    solution = problem.model.solve(solver, time_limit=deadline - time.time())
+    posed = models.posed(span, add_cone_network)
+    solution = posed.problem.model.solve(solver, time_limit=deadline - time.time())
     if not solution.has_duals:
         return None
-    assert problem.outflow
     price = nodal_prices(solution)
-    level = least_worth(problem.model, problem.outflow, price, solution)
+    level = least_worth(posed.problem.model, posed.outflow, price, solution)
     return ValidCut(span.periods.start, price, level, solution.iterations)

@@ -2,6 +2,9 @@
 
 Each period is solved alone, inside the outputs that the commitment lets it reach. Periods are then joined only where a
 rule across the seam between them is broken. What remains is a solution of the whole problem.
+
+Stores, and rows such as a cap over the day, tie all periods together. They are then solved as one span, unless each
+holds its part of a plan.
 """
 
 from collections.abc import Iterable, Mapping
@@ -10,8 +13,10 @@ from itertools import pairwise
 import numpy as np
 
 from casuc.formulation.devices import EQUATIONS
-from casuc.formulation.devices.equations import Leeway
-from casuc.methods.dispatching.solver import SpanSolver, each_period, span_problems
+from casuc.formulation.leeway import Leeway
+from casuc.formulation.own.function import OwnOutcome
+from casuc.formulation.own.rows import OwnRows
+from casuc.methods.dispatching.solver import SpanSolver, each_period
 from casuc.methods.dispatching.spans import SpanSolution, solve_span
 from casuc.methods.run import Run
 from casuc.system import Flags, Schedule
@@ -20,40 +25,58 @@ from casuc.system import Flags, Schedule
 class Dispatcher:
     """Remembers each span that it has solved, so that a similar commitment costs only the periods that differ."""
 
-    def __init__(self, run: Run, penalty: float) -> None:
-        self.case, self.penalty = run.case, penalty
-        self.solver = SpanSolver(run, solve_span, run.options.solver)
+    def __init__(self, run: Run, penalty: float, own: OwnRows | None = None) -> None:
+        self.case, self.penalty, self._own = run.case, penalty, own
+        self.solver = SpanSolver(run, run.case, own, solve_span, run.options.solver)
+        by_devices = any(EQUATIONS[device.key].links_periods for device in run.case.devices)
+        self.links_periods = by_devices or bool(own and own.links_periods)
         self._guesses: dict[int, Schedule] = {}  # by period
         self._solved: dict[tuple[range, bytes], SpanSolution | None] = {}
 
-    def dispatch(self, on: Flags) -> Schedule | None:
+    def dispatch(self, leeway: Leeway) -> list[SpanSolution] | None:
         """The best attempt at a schedule, or None if the solver found no point at all for some period."""
-        spans = self.solve_apart(on)
+        spans = self.solve(leeway)
         if not spans:
             return None
         self.remember(spans)
-        while joined := self.join_at_broken_seams(on, spans):
+        while joined := self.join_at_broken_seams(leeway, spans):
             spans = joined
-        return self.schedule(spans)
+        return spans
 
-    def solve_apart(self, on: Flags) -> list[SpanSolution] | None:
-        return self._solve(on, each_period(range(self.case.n_periods)))
+    def solve(self, leeway: Leeway) -> list[SpanSolution] | None:
+        """Each period alone, wherever that can be done."""
+        horizon = range(self.case.n_periods)
+        return self._solve(leeway, [horizon] if self.is_joint(leeway) else each_period(horizon))
 
-    def join_at_broken_seams(self, on: Flags, spans: list[SpanSolution]) -> list[SpanSolution] | None:
+    def is_joint(self, leeway: Leeway) -> bool:
+        return self.links_periods and not leeway.holds_plan
+
+    def join_at_broken_seams(self, leeway: Leeway, spans: list[SpanSolution]) -> list[SpanSolution] | None:
         """None if no seam is broken, or if the solver found no point for some longer span."""
         is_broken = self._broken_seams(self.schedule(spans))
         starts = [span.periods.start for span in spans[1:] if not is_broken[span.periods.start]]
         if len(starts) == len(spans) - 1:
             return None
-        return self._solve(on, [range(start, stop) for start, stop in pairwise([0, *starts, self.case.n_periods])])
+        return self._solve(leeway, [range(start, stop) for start, stop in pairwise([0, *starts, self.case.n_periods])])
 
     def solve_relaxed(
         self, periods: Iterable[int], leeway: Leeway, guesses: Mapping[int, Schedule] | None = None
     ) -> list[SpanSolution]:
         """Some periods, each alone, with fractional commitments. One without a point is left out."""
         guesses = self._guesses if guesses is None else guesses
-        problems = span_problems(self.case, each_period(periods), leeway, self.penalty, guesses)
+        problems = self.solver.problems(each_period(periods), leeway, self.penalty, guesses)
         return [span for span in self.solver.solve(problems) if span]
+
+    def own_outcome(self, leeway: Leeway, spans: list[SpanSolution]) -> OwnOutcome | None:
+        """The user's rows at the spans of the whole horizon. A row that lies in several has their mean price."""
+        if not self._own:
+            return None
+        parts = [span.own for span in spans if span.own]
+        point = self._own.point(self.case.units, leeway.must_on, leeway.plan.own)
+        for part in parts:
+            point[part.share.inside] = part.point[part.share.inside]
+        duals = sum(part.duals for part in parts) / np.maximum(sum(part.share.rows for part in parts), 1)
+        return self._own.outcome(point, duals, self.penalty)
 
     def schedule(self, spans: list[SpanSolution]) -> Schedule:
         """The spans of the whole horizon as one schedule."""
@@ -74,8 +97,8 @@ class Dispatcher:
         self.penalty *= factor
         self._solved = {key: span for key, span in self._solved.items() if span and not span.is_short}
 
-    def _solve(self, on: Flags, spans: list[range]) -> list[SpanSolution] | None:
-        problems = span_problems(self.case, spans, Leeway.fixed(on), self.penalty, self._guesses)
+    def _solve(self, leeway: Leeway, spans: list[range]) -> list[SpanSolution] | None:
+        problems = self.solver.problems(spans, leeway, self.penalty, self._guesses)
         by_key = {(problem.periods, problem.data.fingerprint()): problem for problem in problems}
         unsolved = {key: problem for key, problem in by_key.items() if key not in self._solved}
         self._solved.update(zip(unsolved, self.solver.solve(list(unsolved.values())), strict=True))

@@ -1,45 +1,71 @@
 """The dispatch with which `dispatch`, the paper's methods and the baselines end."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 
-from casuc.formulation.problems import ac_problem
-from casuc.methods.blame import blame_own_constraints, worded
+from casuc.algebra import Solution
+from casuc.formulation.leeway import Leeway, Plan
+from casuc.formulation.problems import Problem, ac_problem
+from casuc.methods.blame import blame_own_constraints
 from casuc.methods.dispatching.dispatcher import Dispatcher
+from casuc.methods.explain import worded
 from casuc.methods.run import Run
-from casuc.system import Flags, Schedule
+from casuc.system import Array, Flags
 
 _VIOLATIONS_NAMED = 5
 
 
-def dispatch_commitment(run: Run, on: Flags) -> None:
-    """Solve the AC problem with a commitment fixed, from the paper's flat start, and offer the outcome to the run."""
-    with run.stage("dispatch") as stage:
-        # The user's rows may couple any periods.
-        schedule = _as_one_problem(run, on) if run.options.constraints else _by_period(run, on)
-        if schedule:
-            stage.describe(run.offer(schedule))
+def dispatch_commitment(
+    run: Run, on: Flags, plan: Plan | None = None, own_values: Mapping[str, Array] | None = None
+) -> None:
+    """Solve the AC problem with a commitment fixed, from the paper's flat start, and offer the outcome to the run.
+
+    A method that has decided more than the commitment passes its plan, and the values of the user's variables.
+    """
+    leeway = Leeway.fixed(on, plan)
+    with run.stage("dispatch"):
+        if run.options.constraints:  # the function may do anything to the model
+            _as_one_problem(run, leeway, own_values or {})
+        else:
+            _by_period(run, leeway)
 
 
-def _by_period(run: Run, on: Flags) -> Schedule | None:
-    schedule = Dispatcher(run, run.options.penalty).dispatch(on)
-    if not schedule:
+def _by_period(run: Run, leeway: Leeway) -> None:
+    dispatcher = Dispatcher(run, run.penalty)
+    if spans := dispatcher.dispatch(leeway):
+        run.figures.describe(run.offer(dispatcher.schedule(spans)))
+    else:
         run.messages.append(f"{run.options.solver} found no point at all for the dispatch of some period.")
-    return schedule
 
 
-def _as_one_problem(run: Run, on: Flags) -> Schedule | None:
+def _as_one_problem(run: Run, leeway: Leeway, own_values: Mapping[str, Array]) -> None:
     problem = ac_problem(run.case, run.options.constraints)
+    assert problem.extension
     problem.model.relax()
-    problem.fix_commitment(on)
-    problem.start_flat(on)
-    penalty = {"penalty": run.options.penalty} if run.options.solver == "pslp" else {}
-    solution = problem.model.solve(run.options.solver, time_limit=run.time_left(), **penalty)
-    run.figures.iterations = solution.iterations
+    problem.fix_commitment(leeway.must_on)
+    problem.follow(leeway.plan)
+    problem.start_flat(leeway.must_on)
+    binaries = [variable for variable in problem.extension.variables if variable.binary]
+    if binaries and not own_values:  # they are rounded, as the commitment was
+        relaxed = _solve(run, problem)
+        own_values = problem.extension.outcome(relaxed).values if relaxed.has_point else {}
+    for variable in binaries:
+        problem.model.fix(variable, own_values.get(variable.name, variable.start).round())
+    solution = _solve(run, problem)
+    while solution.feasible and problem.settle(solution, is_read=True):
+        problem.model.start_from(solution)
+        solution = _solve(run, problem)
     if solution.feasible:
-        return replace(problem.schedule(solution), on=on * 1.0)
+        run.figures.describe(run.offer(problem.schedule(solution), problem.extension.outcome(solution)))
+        return
     # The checker does not know the user's rows, so it must not see this point.
     broken = (solution if solution.has_point else problem.model).violations()
     named = "; ".join(worded(run.case, violation) for violation in broken[:_VIOLATIONS_NAMED])
     run.messages.append(f"The dispatch with your constraints failed: {named}.")
     blame_own_constraints(run, problem)
-    return None
+
+
+def _solve(run: Run, problem: Problem) -> Solution:
+    penalty = {"penalty": run.penalty} if run.options.solver == "pslp" else {}
+    solution = problem.model.solve(run.options.solver, time_limit=run.time_left(), **penalty)
+    run.figures.iterations += solution.iterations
+    return solution

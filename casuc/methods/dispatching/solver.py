@@ -4,8 +4,9 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from casuc.formulation.devices.equations import Leeway
-from casuc.formulation.span import SpanData
+from casuc.formulation.leeway import Leeway
+from casuc.formulation.own.rows import OwnRows
+from casuc.formulation.span import span_data
 from casuc.methods.dispatching.spans import SpanModels, SpanProblem
 from casuc.methods.dispatching.workers import map_calls
 from casuc.methods.run import OutOfTime, Run
@@ -18,25 +19,24 @@ def each_period(periods: Iterable[int]) -> list[range]:
     return [range(t, t + 1) for t in periods]
 
 
-def span_problems(
-    case: Case, spans: Iterable[range], leeway: Leeway, penalty: float, guesses: Mapping[int, Schedule]
-) -> list[SpanProblem]:
-    """`guesses` are by period. A span that lacks one for some period begins at the flat start."""
-    data, problems = SpanData.of(case, leeway), []
-    for periods in spans:
-        has_guess = all(t in guesses for t in periods)
-        guess = Schedule.joined([guesses[t] for t in periods]) if has_guess else None
-        problems.append(SpanProblem(periods, data.during(periods), leeway.may_on[:, periods], penalty, guess))
-    return problems
-
-
 class SpanSolver:
     """Each span is solved from its own data alone, so the answers are the same for any number of processes."""
 
-    def __init__(self, run: Run, solve_one: SolveOne, solver: str) -> None:
-        self._run, self._solve_one, self._solver = run, solve_one, solver
-        self._models = SpanModels(run.case.stand_in(1))
+    def __init__(self, run: Run, case: Case, own: OwnRows | None, solve_one: SolveOne, solver: str) -> None:
+        self._run, self._case, self._solve_one, self._solver = run, case, solve_one, solver
+        self._models = SpanModels(case.stand_in(1), own)
         self.periods_solved = 0
+
+    def problems(
+        self, spans: list[range], leeway: Leeway, penalty: float, guesses: Mapping[int, Schedule]
+    ) -> list[SpanProblem]:
+        """`guesses` are by period. A span that lacks one for some period begins at the flat start."""
+        problems = []
+        for periods, data in zip(spans, span_data(self._case, self._models.own, leeway, spans), strict=True):
+            has_guess = all(t in guesses for t in periods)
+            guess = Schedule.joined([guesses[t] for t in periods]) if has_guess else None
+            problems.append(SpanProblem(periods, data, leeway.may_on[:, periods], penalty, guess, not leeway.is_fixed))
+        return problems
 
     def solve(self, spans: Sequence[SpanProblem]) -> list[Any]:
         """The answer for each span, or None where there is none."""

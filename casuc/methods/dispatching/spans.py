@@ -9,10 +9,12 @@ import numpy as np
 
 from casuc.algebra import Solution
 from casuc.formulation.devices.equations import NEGLIGIBLE
+from casuc.formulation.leeway import Plan
 from casuc.formulation.networks.ac import add_ac_network
 from casuc.formulation.networks.flows import AddNetwork
-from casuc.formulation.problems import Problem
-from casuc.formulation.span import SpanData, pose, span_problem
+from casuc.formulation.own.in_span import OwnShare, OwnSolution
+from casuc.formulation.own.rows import OwnRows
+from casuc.formulation.span import SpanData, SpanModel
 from casuc.system import Array, Case, Schedule
 
 _MAX_ITERATIONS = 300
@@ -24,7 +26,8 @@ class SpanProblem:
     data: SpanData
     may_on: Array  # unit x period: who runs in the flat start
     penalty: float  # per p.u. of missing power or reserve
-    guess: Schedule | None = None
+    guess: Schedule | None
+    is_relaxed: bool  # its commitment may be fractional, and so may whatever else is whole in a schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,7 @@ class SpanSolution:
     periods: range
     status: str
     iterations: int
-    cost: float  # of running the devices, with the penalties
+    cost: float  # of running the devices, with the penalties and the user's terms
     shortfall: Array  # all slack, and any violation that the solver left
     schedule: Schedule
     p: Array  # by terminal
@@ -43,6 +46,16 @@ class SpanSolution:
     price: Array  # by bus, complex
     injection: Array  # by bus, complex: what the network takes, slack included
     reserve_price: Array  # by region
+    plan: Plan  # of the whole horizon, if the span is that
+    own: OwnSolution | None
+
+    @property
+    def watched(self) -> Array:
+        return self.own.watched if self.own else np.zeros((0, len(self.periods)))
+
+    @property
+    def watched_price(self) -> Array:
+        return self.own.watched_price if self.own else self.watched
 
     @property
     def short_periods(self) -> list[int]:
@@ -58,22 +71,40 @@ class SpanModels:
     """The models of one case's spans. Copies sent to a worker are equal, so that they find those it has built."""
 
     stand_in: Case = field(compare=False)
+    own: OwnRows | None = field(compare=False)
     key: uuid.UUID = field(default_factory=uuid.uuid4)
 
-    def posed(self, span: SpanProblem, add_network: AddNetwork) -> Problem:
-        problem = _built(self, len(span.periods), add_network)
-        pose(problem, span.data, span.penalty)
-        return problem
+    def posed(self, span: SpanProblem, add_network: AddNetwork) -> SpanModel:
+        share = span.data.own
+        own_key = share.model_key if share else None
+        model = (_built_with_own_rows if own_key else _built)(
+            _Recipe(self, len(span.periods), add_network, own_key, share)
+        )
+        model.pose(span.data, span.penalty)
+        return model
 
 
-@lru_cache(maxsize=3)
-def _built(models: SpanModels, n_periods: int, add_network: AddNetwork) -> Problem:
-    return span_problem(models.stand_in.stand_in(n_periods), add_network)
+@dataclass(frozen=True)
+class _Recipe:
+    models: SpanModels
+    n_periods: int
+    add_network: AddNetwork
+    own_key: object
+    share: OwnShare | None = field(compare=False)
+
+    def build(self) -> SpanModel:
+        stand_in = self.models.stand_in.stand_in(self.n_periods)
+        return SpanModel(stand_in, self.add_network, self.models.own, self.share)
+
+
+_built = lru_cache(maxsize=3)(_Recipe.build)
+_built_with_own_rows = lru_cache(maxsize=32)(_Recipe.build)  # each period of a day then has a model of its own
 
 
 def solve_span(models: SpanModels, span: SpanProblem, solver: str, deadline: float) -> SpanSolution | None:
     """From the guess, or from the flat start if there is none or it fails. None if the solver finds no point."""
-    problem = models.posed(span, add_ac_network)
+    posed = models.posed(span, add_ac_network)
+    problem = posed.problem
 
     def solve(is_near: bool) -> Solution:
         options = {"penalty": 2 * span.penalty} if solver == "pslp" else {"lazy": is_near}
@@ -85,13 +116,16 @@ def solve_span(models: SpanModels, span: SpanProblem, solver: str, deadline: flo
     if not span.guess or not solution.feasible:
         problem.start_flat(span.may_on)
         solution = solve(is_near=False)
+    while not span.is_relaxed and solution.feasible and problem.settle(solution, is_read=bool(posed.own)):
+        problem.start_at(problem.schedule(solution))
+        solution = solve(is_near=True)
     is_usable = solution.has_point and solution.has_duals and np.isfinite(solution.objective)
-    return _read(problem, span, solution) if is_usable else None
+    return _read(posed, span, solution) if is_usable else None
 
 
-def _read(problem: Problem, span: SpanProblem, solution: Solution) -> SpanSolution:
-    assert problem.injection
-    slack = solution.value("slack")
+def _read(posed: SpanModel, span: SpanProblem, solution: Solution) -> SpanSolution:
+    problem, slack = posed.problem, solution.value("slack")
+    own = posed.own.read(solution) if posed.own else None
     missing = slack.clip(min=0).max(axis=(0, 1)) + solution.value("missing_reserve").max(axis=0)
     left_by_solver = 0 if solution.feasible else solution.violations()[0].amount
     dust = float(slack[slack < NEGLIGIBLE].sum())  # an interior point leaves no slack at exactly 0
@@ -100,14 +134,16 @@ def _read(problem: Problem, span: SpanProblem, solution: Solution) -> SpanSoluti
         status=solution.status,
         iterations=solution.iterations,
         cost=solution.objective - span.penalty * dust,
-        shortfall=missing + left_by_solver,
+        shortfall=missing + left_by_solver + (own.shortfall if own else 0),
         schedule=problem.schedule(solution),
         p=solution.value(problem.fleet.p),
         q=solution.value(problem.fleet.q),
         running=solution.value(problem.fleet.running),
         price=nodal_prices(solution),
-        injection=solution.value(problem.injection.p) + 1j * solution.value(problem.injection.q),
+        injection=solution.value(posed.injection.p) + 1j * solution.value(posed.injection.q),
         reserve_price=solution.dual("spinning_reserve"),
+        plan=problem.plan(solution, own.point if own else None),
+        own=own,
     )
 
 

@@ -4,9 +4,10 @@ from typing import Any
 
 from casuc.check import check_schedule, warn_if_of_another_case
 from casuc.formulation.problems import Problem, ac_problem
-from casuc.methods.blame import blame_own_constraints, worded
+from casuc.methods.blame import blame_own_constraints
 from casuc.methods.commitments import as_commitment, unit_by_period
 from casuc.methods.dispatching.final import dispatch_commitment
+from casuc.methods.explain import worded
 from casuc.methods.rescale import RESCALINGS, Rescaling
 from casuc.methods.rounding import ROUNDINGS, Rounding, er, uc_er
 from casuc.methods.run import Run
@@ -33,7 +34,7 @@ def relax(run: Run) -> Schedule | None:
         return run.relaxed
     with run.stage("relaxation") as stage:
         problem = relaxed_problem(run)
-        solution = problem.model.solve(run.options.solver, **run.relaxation_options(run.options.penalty))
+        solution = problem.model.solve(run.options.solver, **run.relaxation_options(run.penalty))
         stage.iterations, run.history["relaxation"] = solution.iterations, solution.history
         if solution.has_point:
             run.relaxed = problem.schedule(solution)

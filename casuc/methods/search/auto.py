@@ -3,6 +3,7 @@
 Each step has the name that it has in docs/methods.md.
 """
 
+from casuc.formulation.leeway import Leeway
 from casuc.methods.run import Run
 from casuc.methods.search.settings import settings_for
 from casuc.methods.search.state import Search
@@ -32,7 +33,7 @@ def _commit_dispatch_and_repair(search: Search) -> None:
     for _ in range(search.settings.rounds):
         proposal = commit(search)
         candidate = dispatch(search, proposal)
-        if not proposal or not candidate or proposal.on.tobytes() in proposed:
+        if not candidate or proposal.on.tobytes() in proposed:
             return
         proposed.add(proposal.on.tobytes())
         repair(search, candidate)
@@ -55,6 +56,7 @@ def _serve_the_other_periods(search: Search) -> None:
 def _offer_closest_attempt(search: Search) -> None:
     """The search leaves seams broken while power is missing, so they are mended here."""
     with search.run.stage("dispatch"):
-        schedule = search.best and search.dispatcher.dispatch(search.best.on)
-        if schedule:
-            search.run.offer(schedule)
+        if search.best:
+            leeway = Leeway.fixed(search.best.on, search.best.plan)
+            if spans := search.dispatcher.dispatch(leeway):
+                search.offer(leeway, spans)

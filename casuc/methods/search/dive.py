@@ -33,6 +33,15 @@ def refine(master: MasterModel, relaxed: Solution, dived: Solution) -> Solution:
     return branched if branched.has_point and branched.objective < dived.objective else dived
 
 
+def decide_own_binaries(master: MasterModel, solution: Solution) -> Solution:
+    """A dive looks at the commitment alone, so the user's binary variables may still be fractional."""
+    own = master.problem.own
+    if not own or not _is_fractional(solution.value(own.binaries)).any():
+        return solution
+    master.model.fix(master.on, solution.value("on").round())
+    return master.branch_and_bound(master.settings.nodes)
+
+
 def _is_fractional(on: Array) -> Flags:
     return abs(on - on.round()) > _WHOLE
 
@@ -48,8 +57,8 @@ def _most_nearly_committed(on: Array) -> Flags:
 def _commit_or_step_back(master: MasterModel, chosen: Flags, before: Solution, basis: Basis) -> Solution:
     """Fix the chosen units on. If that over-commits, fix them off instead, unless that is worse still."""
     master.model.fix(master.on, 1, where=chosen)
-    with_on = master.solve_lp(basis)
-    over_commits = not with_on.has_point or with_on.value("short").sum() > before.value("short").sum() + 1e-6
+    with_on, shortfall = master.solve_lp(basis), master.problem.shortfall
+    over_commits = not with_on.has_point or shortfall(with_on) > shortfall(before) + 1e-6
     if not over_commits:
         return with_on
     master.model.fix(master.on, 0, where=chosen)

@@ -1,53 +1,86 @@
 """The master: the unit commitment MILP with cuts in place of the network. Here is what the search asks of it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from casuc.algebra import Solution
 from casuc.algebra.solvers.basis import Basis
+from casuc.formulation.leeway import Plan
 from casuc.formulation.master import exclude_commitments
+from casuc.formulation.own.in_milp import OneSided
 from casuc.methods.run import Run
 from casuc.methods.scales import tightened
 from casuc.methods.search.cuts import CutPool
-from casuc.methods.search.dive import dive, refine
+from casuc.methods.search.dive import decide_own_binaries, dive, refine
 from casuc.methods.search.master_model import AddedRows, MasterModel
 from casuc.methods.search.settings import MasterSettings
 from casuc.system import Flags
 
 
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """The master's answer. Only one that is `found` has a commitment."""
+
+    solution: Solution
+    plan: Plan
+
+    @property
+    def found(self) -> bool:
+        return self.solution.has_point
+
+    @property
+    def on(self) -> Flags:
+        return self.solution.value("on") > 0.5
+
+    @property
+    def expected_cost(self) -> float:
+        return self.solution.objective
+
+
 class Master:
     """Each question gets a new model. Cuts, tangents and simplex bases carry over from one to the next."""
 
-    def __init__(self, run: Run, cuts: CutPool) -> None:
+    def __init__(self, run: Run, cuts: CutPool, own: OneSided | None) -> None:
         self._run, self._case = run, tightened(run.case)
-        self._rows = AddedRows(cuts)
+        self._rows = AddedRows(cuts, own)
         self._first_basis, self._dive_basis = Basis(), Basis()
 
-    def commitment(self, settings: MasterSettings, penalty: float, held_on: Flags | None = None) -> Solution:
-        """A whole-numbered solution. Branch and bound serves small cases, and a dive that reaches a dead end."""
+    def commitment(self, settings: MasterSettings, penalty: float, held_on: Flags | None = None) -> Proposal:
         master, basis = self._model(settings, penalty), self._first_basis
         if held_on is not None:
             master.on.lower = np.maximum(master.on.lower, held_on)
             basis = self._dive_basis  # the answer lies close to the end of the last dive
-        relaxed = master.solve_first_lp(basis)
-        if not relaxed.has_point:
-            return relaxed
-        if (master.on.lower < master.on.upper).sum() > settings.branch_up_to:
-            self._dive_basis = basis.copy()
-            dived = dive(master, relaxed, self._dive_basis)
-            if dived.has_point:
-                return refine(master, relaxed, dived)
-            master.model.unfix(master.on)
-        return master.branch_and_bound(settings.nodes)
+        return _proposal(master, self._whole_solution(master, basis))
+
+    def cheapest_untried(self, settings: MasterSettings, tried: list[Flags]) -> Proposal:
+        """The cheapest commitment, of all but some, that keeps to every cut."""
+        master = self._model(settings)
+        exclude_commitments(master.model, tried)
+        return _proposal(master, master.branch_and_bound(settings.nodes))
 
     def relaxation(self, settings: MasterSettings) -> Solution:
         """The LP that keeps to every cut."""
         return self._model(settings).solve_first_lp(self._first_basis)
 
-    def cheapest_untried(self, settings: MasterSettings, tried: list[Flags]) -> Solution:
-        """The cheapest commitment, of all but some, that keeps to every cut."""
-        master = self._model(settings)
-        exclude_commitments(master.model, tried)
-        return master.branch_and_bound(settings.nodes)
+    def _whole_solution(self, master: MasterModel, basis: Basis) -> Solution:
+        """Branch and bound serves small cases, and a dive that reaches a dead end."""
+        relaxed = master.solve_first_lp(basis)
+        if not relaxed.has_point:
+            return relaxed
+        if (master.on.lower < master.on.upper).sum() > master.settings.branch_up_to:
+            self._dive_basis = basis.copy()
+            dived = dive(master, relaxed, self._dive_basis)
+            if dived.has_point:
+                dived = decide_own_binaries(master, refine(master, relaxed, dived))
+            if dived.has_point:
+                return dived
+            master.model.unfix(master.on)
+        return master.branch_and_bound(master.settings.nodes)
 
     def _model(self, settings: MasterSettings, penalty: float = np.inf) -> MasterModel:
         return MasterModel(self._run, self._case, self._rows, settings, penalty)
+
+
+def _proposal(master: MasterModel, solution: Solution) -> Proposal:
+    return Proposal(solution, master.problem.plan(solution) if solution.has_point else Plan())

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from casuc.algebra import Solution
 from casuc.algebra.solvers.basis import Basis
-from casuc.formulation.master import add_cuts, master_problem
+from casuc.formulation.master import MasterProblem
+from casuc.formulation.own.in_milp import OneSided, OwnTangents
 from casuc.formulation.tangents import Tangents, add_tangents, tangents_at, underestimate
 from casuc.methods.run import Run
 from casuc.methods.search.cuts import CutPool
@@ -15,21 +16,24 @@ _SEARCH_SHARE = 0.8  # of the time left; the rest is for the dispatch
 # Restarts, strong branching and this heuristic cost a short search more than they gain it.
 _LEAN = {"mip_allow_restart": False, "mip_pscost_minreliable": 0, "mip_heuristic_run_rins": False}
 
+Batch = slice | Tangents | OwnTangents  # a slice is of the pool's enforced cuts
+
 
 @dataclass
 class AddedRows:
-    """The rows that earlier models gained. They keep their order, so that a basis outlives its model."""
+    """The user's rows, and those that earlier models gained. Their order is kept, so a basis outlives its model."""
 
     pool: CutPool
-    batches: list[slice | Tangents] = field(default_factory=list)  # a slice is of the pool's enforced cuts
+    own: OneSided | None
+    batches: list[Batch] = field(default_factory=list)
     n_cuts: int = 0
 
 
 class MasterModel:
     def __init__(self, run: Run, case: Case, rows: AddedRows, settings: MasterSettings, penalty: float) -> None:
         self._run, self._rows, self.settings = run, rows, settings
-        self._problem = master_problem(case, penalty, settings.first_tangents)
-        self.model, self.on = self._problem.model, self._problem.model["on"]
+        self.problem = MasterProblem(case, rows.own, penalty, settings.first_tangents)
+        self.model, self.on = self.problem.model, self.problem.model["on"]
         self.model.relax()
         for batch in rows.batches:
             self._write(batch)
@@ -64,8 +68,9 @@ class MasterModel:
     def add_broken_cuts(self, solution: Solution) -> bool:
         """Returns whether there were any."""
         if solution.has_point:
-            fleet = self._problem.fleet
-            self._rows.pool.enforce(solution.value(fleet.p), solution.value(fleet.running), solution.value("short"))
+            problem = self.problem
+            quantities = problem.fleet.p, problem.fleet.running, problem.watched, self.model["short"]
+            self._rows.pool.enforce(*map(solution.value, quantities))
         return self._add_new_cuts()
 
     def _add_new_cuts(self) -> bool:
@@ -77,23 +82,35 @@ class MasterModel:
         return True
 
     def _add_missing_tangents(self, solution: Solution) -> bool:
-        """Add tangents where a solution's cost is understated most, if it is by more than the accuracy in all."""
         if not solution.has_point:
             return False
-        missed = underestimate(self._problem.fleet, solution)
+        own = self.problem.own
+        batches = [
+            self._cost_tangents(solution),
+            own.missing_tangents(solution, self.settings.accuracy) if own else None,
+        ]
+        for batch in filter(None, batches):
+            self._add(batch)
+        return any(batches)
+
+    def _cost_tangents(self, solution: Solution) -> Tangents | None:
+        """Where a solution's cost is understated most, if it is by more than the accuracy in all."""
+        missed = underestimate(self.problem.fleet, solution)
         allowed = self.settings.accuracy * max(abs(solution.objective), 1.0)
         if missed.sum() <= allowed:
-            return False
-        self._add(tangents_at(self._problem.fleet, solution, where=missed > allowed / missed.size))
-        return True
+            return None
+        return tangents_at(self.problem.fleet, solution, where=missed > allowed / missed.size)
 
-    def _add(self, batch: slice | Tangents) -> None:
+    def _add(self, batch: Batch) -> None:
         self._rows.batches.append(batch)
         self._write(batch)
 
-    def _write(self, batch: slice | Tangents) -> None:
+    def _write(self, batch: Batch) -> None:
         name = f"addition {len(self.model.constraints)}"
         if isinstance(batch, Tangents):
-            add_tangents(self.model, name, self._problem.fleet, batch)
+            add_tangents(self.model, name, self.problem.fleet, batch)
+        elif isinstance(batch, OwnTangents):
+            assert self.problem.own
+            self.problem.own.add(name, batch)
         else:
-            add_cuts(self._problem, name, self._rows.pool.enforced(batch))
+            self.problem.add_cuts(name, self._rows.pool.enforced(batch))

@@ -49,6 +49,7 @@ class Settings:
     exact: float = 2e-5  # share of the cost that counts as nothing cheaper
     exact_rounds: int = 40  # where cuts cannot tell commitments apart, this ends the enumeration
     exact_nodes: int = 2000  # enough to close the gap at that size
+    joint_head_start: float = 1e-7  # share of the cost; at a tie, a joint dispatch has the truer prices
     mid_sized: int = 100  # buses; a smaller network is solved so fast that the search takes more trouble
     most_effort: float = 4  # times the usual, for the smallest networks
     master: MasterSettings = MasterSettings()

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from casuc.formulation.leeway import Leeway, Plan
+from casuc.formulation.own.in_milp import OneSided
+from casuc.formulation.own.watched import Watched
 from casuc.methods.dispatching.dispatcher import Dispatcher
 from casuc.methods.dispatching.spans import SpanSolution
 from casuc.methods.run import Run
@@ -13,7 +16,7 @@ from casuc.methods.search.cuts import CutPool
 from casuc.methods.search.master import Master
 from casuc.methods.search.moves.estimates import Estimates
 from casuc.methods.search.settings import Settings
-from casuc.system import Flags
+from casuc.system import TOLERANCE, Flags, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +26,9 @@ class Candidate:
     """A commitment that has been dispatched."""
 
     on: Flags
-    cost: float  # the checker's
+    plan: Plan
+    held_plan: bool  # so that a joint dispatch may still save something
+    cost: float  # the checker's, and the user's terms
     penalised_cost: float  # with the penalty for what is missing; infinite if it was left with a broken seam
     short_periods: list[int]  # in which something is missing
 
@@ -31,9 +36,10 @@ class Candidate:
 class Search:
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.case, self.settings = run, run.case, settings
-        self.dispatcher = Dispatcher(run, settings.penalty_factor * dearest_power(run.case))
-        self.cuts = CutPool(run.case)
-        self.master = Master(run, self.cuts)
+        self.own = own = run.own_rows
+        self.dispatcher = Dispatcher(run, settings.penalty_factor * dearest_power(run.case), own)
+        self.cuts = CutPool(run.case, Watched.of(own))
+        self.master = Master(run, self.cuts, OneSided(own) if own else None)
         self.estimates = Estimates(run.case, settings.moves.remembered_prices)
         self.best: Candidate | None = None  # by penalised cost, so it need not be feasible
         self.hopeless_periods: set[int] = set()  # which miss power even with fractional commitments
@@ -46,13 +52,24 @@ class Search:
     def reparable_periods(self, candidate: Candidate) -> list[int]:
         return [t for t in candidate.short_periods if t not in self.hopeless_periods]
 
-    def evaluate(self, on: Flags) -> Candidate | None:
+    def near(self, candidate: Candidate, on: Flags) -> Leeway:
+        """Another commitment under the candidate's plan, so that only the periods that differ need solving."""
+        return Leeway.fixed(on, candidate.plan, holds_plan=self.dispatcher.links_periods)
+
+    def allows(self, candidate: Candidate, on: Flags) -> bool:
+        """Whether another commitment keeps those of the user's rows that need no dispatch."""
+        if not self.own or not self.own.is_settled.any():
+            return True
+        excess = self.own.excess(self.own.point(self.case.units, on, candidate.plan.own))
+        return bool((excess[self.own.is_settled] <= TOLERANCE).all())
+
+    def evaluate(self, leeway: Leeway) -> Candidate | None:
         """Dispatch a commitment. Its periods are joined at broken seams only while it may still be the best."""
-        candidate, spans = None, self.dispatcher.solve_apart(on)
+        candidate, spans = None, self.dispatcher.solve(leeway)
         while spans:
-            candidate = self._judge(on, spans)
+            candidate = self._judge(leeway, spans)
             is_settled = np.isfinite(candidate.penalised_cost)
-            spans = None if is_settled else self.dispatcher.join_at_broken_seams(on, spans)
+            spans = None if is_settled else self.dispatcher.join_at_broken_seams(leeway, spans)
         to_beat = self.best.penalised_cost if self.best else np.inf
         if candidate and candidate.penalised_cost < to_beat:
             self.best = candidate
@@ -70,13 +87,23 @@ class Search:
         self.dispatcher.raise_penalty(self.settings.penalty_factor)
         best, self.best = self.best, None
         if best:
-            self.evaluate(best.on)
+            self.evaluate(Leeway.fixed(best.on, best.plan))
 
-    def _judge(self, on: Flags, spans: list[SpanSolution]) -> Candidate:
+    def offer(self, leeway: Leeway, spans: list[SpanSolution]) -> tuple[Verdict, float]:
+        """Returns the checker's verdict, and the user's cost."""
+        own = self.dispatcher.own_outcome(leeway, spans)
+        head_start = self.settings.joint_head_start if self.dispatcher.is_joint(leeway) else 0
+        return self.run.offer(self.dispatcher.schedule(spans), own, head_start), own.cost if own else 0
+
+    def _judge(self, leeway: Leeway, spans: list[SpanSolution]) -> Candidate:
         self.learn(spans)
-        verdict = self.run.offer(self.dispatcher.schedule(spans))
-        penalised_cost = sum(span.cost for span in spans) + verdict.costs.startup + verdict.costs.shutdown
+        verdict, own_cost = self.offer(leeway, spans)
+        cost = verdict.cost + own_cost
+        running_cost = sum(span.cost - (span.own.cost if span.own else 0) for span in spans)
+        penalised_cost = running_cost + verdict.costs.startup + verdict.costs.shutdown + own_cost
         short_periods = [t for span in spans for t in span.short_periods]
-        log.debug("cost %.0f, or %.0f with penalties; %d short", verdict.cost, penalised_cost, len(short_periods))
-        needs_joining = not verdict.feasible and not short_periods and verdict.cost < self.run.best_cost
-        return Candidate(on, verdict.cost, np.inf if needs_joining else penalised_cost, short_periods)
+        log.debug("cost %.0f, or %.0f with penalties; %d short", cost, penalised_cost, len(short_periods))
+        if not verdict.feasible and not short_periods and cost < self.run.best_cost:
+            penalised_cost = np.inf
+        plan = spans[0].plan if self.dispatcher.is_joint(leeway) else leeway.plan
+        return Candidate(leeway.must_on, plan, leeway.holds_plan, cost, penalised_cost, short_periods)

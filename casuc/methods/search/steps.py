@@ -1,24 +1,19 @@
 """The six steps of `auto`, in order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from casuc.formulation.devices.equations import Leeway
+from casuc.formulation.leeway import Leeway
 from casuc.methods.dispatching.spans import SpanSolution
+from casuc.methods.explain import your_constraints
+from casuc.methods.search.master import Proposal
 from casuc.methods.search.moves.choice import MoveChooser
 from casuc.methods.search.moves.move import Move, applied
 from casuc.methods.search.state import Candidate, Search
 from casuc.system import Flags
-
-
-@dataclass(frozen=True, eq=False)
-class Proposal:
-    """A commitment from the master."""
-
-    on: Flags
-    expected_cost: float
 
 
 def relax_each_period(search: Search) -> None:
@@ -47,22 +42,22 @@ def _relax(search: Search, periods: Sequence[int]) -> list[SpanSolution]:
     return spans
 
 
-def commit(search: Search, held_on: Flags | None = None) -> Proposal | None:
+def commit(search: Search, held_on: Flags | None = None) -> Proposal:
     """Step 2. The master chooses a commitment, with cuts in place of the network."""
     with search.run.stage("master") as stage:
-        solution = search.master.commitment(search.settings.master, search.dispatcher.penalty, held_on)
-        stage.cost = solution.objective if solution.has_point else None
-    if solution.has_point:
-        return Proposal(solution.value("on") > 0.5, solution.objective)
-    if held_on is None:
-        search.run.messages.append(f"The units' limits gave no commitment: HiGHS ended as {solution.status!r}.")
-    return None
+        proposal = search.master.commitment(search.settings.master, search.dispatcher.penalty, held_on)
+        stage.cost = proposal.expected_cost if proposal.found else None
+    if not proposal.found and held_on is None:
+        names = search.own.settled_constraints() if search.own else []
+        rules = "The units' limits" + (f" and {your_constraints(names)}" if names else "")
+        search.run.messages.append(f"{rules} gave no commitment: HiGHS ended as {proposal.solution.status!r}.")
+    return proposal
 
 
-def dispatch(search: Search, proposal: Proposal | None) -> Candidate | None:
+def dispatch(search: Search, proposal: Proposal) -> Candidate | None:
     """Step 3. The AC dispatch gives the true cost, and more cuts whether it succeeds or not."""
     with search.run.stage("dispatch"):
-        return search.evaluate(proposal.on) if proposal else None
+        return search.evaluate(Leeway.fixed(proposal.on, proposal.plan)) if proposal.found else None
 
 
 def repair(search: Search, candidate: Candidate) -> None:
@@ -72,7 +67,7 @@ def repair(search: Search, candidate: Candidate) -> None:
         if not periods or candidate.cost >= search.run.best_cost:
             return
         with search.run.stage("repair"):
-            spans = search.dispatcher.solve_relaxed(periods, _with_more_units(search, candidate.on))
+            spans = search.dispatcher.solve_relaxed(periods, _with_more_units(search, candidate))
             search.learn(spans)
         proposal = commit(search, held_on=_needed_units(search, candidate.on, spans))
         repaired = dispatch(search, proposal)
@@ -81,11 +76,11 @@ def repair(search: Search, candidate: Candidate) -> None:
         candidate = repaired
 
 
-def _with_more_units(search: Search, on: Flags) -> Leeway:
+def _with_more_units(search: Search, candidate: Candidate) -> Leeway:
     """The running units stay on, and each other that could start may run by any fraction."""
     units = search.case.units
     may_start = units.commitment_bounds()[1] & (units.p_min <= units.startup_limit[:, None])
-    return Leeway(on, on | may_start, keeps_ramps=True)
+    return replace(search.near(candidate, candidate.on), may_on=candidate.on | may_start)
 
 
 def _needed_units(search: Search, on: Flags, relaxed: list[SpanSolution]) -> Flags:
@@ -112,19 +107,21 @@ def move(search: Search) -> None:
         while search.best and idle_rounds < settings.patience and solver.periods_solved < budget:
             before = search.best
             least_gain = settings.worthwhile * abs(before.penalised_cost)
-            moves = chooser.next_moves(before.on, least_gain)
+            moves = chooser.next_moves(before.on, least_gain, allows=partial(search.allows, before))
             if not moves:
-                return
-            if paying := _confirmed(search, moves, before.on):
-                search.evaluate(applied(paying, before.on))
+                break
+            if paying := _confirmed(search, moves, before):
+                search.evaluate(search.near(before, applied(paying, before.on)))
             has_gained = search.best.penalised_cost < before.penalised_cost - least_gain
             idle_rounds = 0 if has_gained else idle_rounds + 1
+        if search.best and search.best.held_plan:  # the old plan may not suit the new commitment
+            search.evaluate(Leeway.fixed(search.best.on, search.best.plan))
 
 
-def _confirmed(search: Search, moves: list[Move], on: Flags) -> list[Move]:
+def _confirmed(search: Search, moves: list[Move], candidate: Candidate) -> list[Move]:
     """The moves that save more in their periods than they add in starts and stops."""
-    before = search.dispatcher.solve_apart(on)
-    after = search.dispatcher.solve_apart(applied(moves, on))
+    before = search.dispatcher.solve(search.near(candidate, candidate.on))
+    after = search.dispatcher.solve(search.near(candidate, applied(moves, candidate.on)))
     if not before or not after:
         return []
     search.learn(after)
@@ -141,11 +138,11 @@ def exhaust(search: Search) -> None:
     tried = [best.on] if best and not best.short_periods else []
     with search.run.stage("exhaust"):
         for _ in range(settings.exact_rounds):
-            solution = search.master.cheapest_untried(settings.exact_master, tried)
-            if not solution.has_point:
+            proposal = search.master.cheapest_untried(settings.exact_master, tried)
+            if not proposal.found:
                 return
-            margin = settings.exact * max(abs(solution.objective), 1)
-            if solution.objective + margin >= search.run.best_cost:
+            margin = settings.exact * max(abs(proposal.expected_cost), 1)
+            if proposal.expected_cost + margin >= search.run.best_cost:
                 return
-            tried.append(solution.value("on") > 0.5)
-            search.evaluate(tried[-1])
+            tried.append(proposal.on)
+            search.evaluate(Leeway.fixed(proposal.on, proposal.plan))

@@ -18,7 +18,7 @@ class Series:
     name: str  # in an `Operation`
     column: str  # in result files and tables
     is_per_unit: bool = True  # so that the column is in MW, Mvar or MWh
-    default: float = 0.0  # where a result file leaves it out
+    default: float = 0.0  # where a result file leaves it out; NaN if it follows from the others
 
     def scale(self, base_mva: float) -> float:
         return base_mva if self.is_per_unit else 1.0
@@ -52,22 +52,32 @@ class Operation:
 class Device(ABC):
     """The data of all devices of one kind in a case, as a frozen dataclass of arrays with a row for each."""
 
-    key: ClassVar[str]  # names the kind in every layer, and in the result file
+    key: ClassVar[str]  # names the kind in every layer, and its section of the result file
     noun: ClassVar[str]  # for messages
     series: ClassVar[tuple[Series, ...]]
+    is_by_bus: ClassVar[bool] = False  # it has a row for each bus, and its series stand in the buses' section
     names: tuple[str, ...]
 
     @property
     @abstractmethod
     def terminals(self) -> Terminals: ...
 
-    @abstractmethod
-    def window(self, start: int, stop: int) -> Self:
-        """The same devices in periods `start` to `stop - 1`."""
+    def under_load(self, load_p: Array, load_q: Array) -> Self:
+        """The same devices in a case with these loads, bus x period. Each case fits its devices to itself."""
+        return self
 
-    @abstractmethod
+    def window(self, start: int, stop: int) -> Self:
+        """The same devices in periods `start` to `stop - 1`, for whatever `under_load` does not see to."""
+        return self
+
     def stand_in(self, n_periods: int) -> Self:
         """The same devices with no history, and with limits wide enough for any periods of the case."""
+        return self
+
+    def idle(self, n_periods: int) -> Operation:
+        """What stands in where a schedule says nothing of this kind."""
+        shape = len(self.names), n_periods
+        return Operation(self.names, {series.name: np.full(shape, series.default) for series in self.series})
 
     def continued(self, before: Self, kept: Operation) -> Self:
         """This window, starting from the state in which `kept` leaves the window before it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,8 @@ _VAST = 100  # times all active power
 class Terminals:
     """A row for each place where a device injects power. The limits hold while it runs; otherwise it injects nothing.
 
-    While it runs, a terminal costs `cost_quadratic * p**2 + max(slope * p + intercept)` over its `cost_lines`.
+    While it runs, a terminal costs `cost_quadratic * p**2 + max(slope * p + intercept)` over its `cost_lines`,
+    and `extra_cost * p`.
     """
 
     bus: Indices  # positions in Network.bus_numbers
@@ -24,9 +26,17 @@ class Terminals:
     q_max: Array
     cost_quadratic: Array
     cost_lines: tuple[Array, ...]  # per terminal, one or more rows (slope, intercept)
+    extra_cost: Array  # terminal x period
 
     def __len__(self) -> int:
         return len(self.bus)
+
+    @staticmethod
+    def of(bus: Indices, p_min: Array, p_max: Array, q_min: Array, q_max: Array, **costs: Any) -> "Terminals":
+        """Costs that are left out are 0."""
+        free: dict[str, Any] = {"cost_quadratic": np.zeros(len(bus)), "cost_lines": (np.zeros((1, 2)),) * len(bus)}
+        free["extra_cost"] = np.zeros(p_max.shape)
+        return Terminals(bus, p_min, p_max, q_min, q_max, **free | costs)
 
     @staticmethod
     def joined(parts: "Sequence[Terminals]") -> "Terminals":
@@ -45,6 +55,6 @@ class Terminals:
         return np.maximum(price * q_min, price * q_max)
 
     def running_cost(self, p: Array) -> Array:
-        """What each terminal costs at one output."""
+        """What each terminal costs at one output, without its extra cost."""
         highest_line = [(lines @ (output, 1)).max() for lines, output in zip(self.cost_lines, p, strict=True)]
         return self.cost_quadratic * p**2 + highest_line

@@ -51,6 +51,7 @@ class Units(Device):
     shutdown_cost: Array
     fixed_on: Array | None = None  # unit x period: 1 or 0 where the state is given, as in an outage; else NaN
     shutdown_limit_includes_reserve: bool = False
+    extra_cost: Array | None = None  # unit x period, per p.u. of output
 
     def __len__(self) -> int:
         return len(self.names)
@@ -87,20 +88,21 @@ class Units(Device):
     @property
     def terminals(self) -> Terminals:
         limits = self.p_min, self.p_max, self.q_min, self.q_max
-        return Terminals(self.bus, *limits, self.cost_quadratic, self.cost_lines)
+        extra_cost = np.zeros(self.p_max.shape) if self.extra_cost is None else self.extra_cost
+        return Terminals(self.bus, *limits, self.cost_quadratic, self.cost_lines, extra_cost)
 
     def window(self, start: int, stop: int) -> "Units":
         """A window after the first has an unknown initial state."""
-        periods = np.s_[:, start:stop]
-        fixed_on = None if self.fixed_on is None else self.fixed_on[periods]
-        window = replace(self, p_min=self.p_min[periods], p_max=self.p_max[periods], fixed_on=fixed_on)
+        timed = {name: getattr(self, name) for name in ("p_min", "p_max", "fixed_on", "extra_cost")}
+        window = replace(self, **{name: values[:, start:stop] for name, values in timed.items() if values is not None})
         return window._without_history() if start > 0 else window
 
     def stand_in(self, n_periods: int) -> "Units":
         outputs = self._outputs()
         p_min = np.repeat(outputs.min(axis=1, keepdims=True), n_periods, axis=1)
         p_max = np.repeat(outputs.max(axis=1, keepdims=True), n_periods, axis=1)
-        return replace(self, p_min=p_min, p_max=p_max, fixed_on=None)._without_history()
+        extra_cost = None if self.extra_cost is None else np.ones(p_max.shape)  # only says that there is one
+        return replace(self, p_min=p_min, p_max=p_max, fixed_on=None, extra_cost=extra_cost)._without_history()
 
     def output_span(self) -> Array:
         """The distance between the highest and the lowest output of each unit, on or off."""

@@ -1,12 +1,12 @@
 """Which moves to dispatch next."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from casuc.methods.search.moves.estimates import Estimates
-from casuc.methods.search.moves.move import Flip, Move
+from casuc.methods.search.moves.move import Flip, Move, applied
 from casuc.methods.search.moves.pairs import paired_moves
 from casuc.methods.search.moves.singles import single_moves
 from casuc.methods.search.settings import MoveSettings
@@ -21,13 +21,14 @@ class MoveChooser:
         self._tried_moves: set[tuple[Flip, ...]] = set()
         self._tries: Counter[Flip] = Counter()
 
-    def next_moves(self, on: Flags, least_gain: float) -> list[Move]:
+    def next_moves(self, on: Flags, least_gain: float, allows: Callable[[Flags], bool]) -> list[Move]:
         """The most promising moves that can be dispatched at once."""
         gains = self._estimates.single_gains(on)
         singles = list(single_moves(self._units, on, gains.estimated, self._settings))
         pairs = paired_moves(singles, on, self._estimates, gains, self._settings) if singles else []
         promising = [move for move in singles + pairs if move.gain > least_gain and self._is_fresh(move)]
-        chosen = independent(sorted(promising, key=lambda move: -move.gain), self._units)
+        promising.sort(key=lambda move: -move.gain)
+        chosen = independent(promising, self._units, allows=lambda moves: allows(applied(moves, on)))
         for move in chosen:
             self._tried_moves.add(move.flips)
             self._tries.update(move.flips)
@@ -38,15 +39,15 @@ class MoveChooser:
         return has_tries_left and move.flips not in self._tried_moves
 
 
-def independent(moves: Iterable[Move], units: Units) -> list[Move]:
-    """Take moves in turn that share no period with an earlier one, and no minimum time of a unit."""
+def independent(moves: Iterable[Move], units: Units, allows: Callable[[list[Move]], bool]) -> list[Move]:
+    """Take moves in turn that share no period with an earlier one, and no minimum time of a unit, where allowed."""
     minimum_time = np.maximum(units.min_up, units.min_down)
     unit_is_taken = np.zeros(units.p_max.shape, dtype=bool)
     period_is_taken = np.zeros(units.p_max.shape[1], dtype=bool)
-    chosen = []
+    chosen: list[Move] = []
     for move in moves:
         shares_unit = any(unit_is_taken[unit, start:stop].any() for unit, start, stop in move.flips)
-        if shares_unit or period_is_taken[move.reach].any():
+        if shares_unit or period_is_taken[move.reach].any() or not allows([*chosen, move]):
             continue
         chosen.append(move)
         period_is_taken[move.reach] = True

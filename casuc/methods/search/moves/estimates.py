@@ -38,6 +38,7 @@ class _Floors:
 class Estimates:
     def __init__(self, case: Case, remembered: int) -> None:
         self._case, self._curves = case, _CostCurves(case.units)
+        self._terminals = case.units.terminals
         self._others_at_buses = case.network.at_buses(case.terminals.bus[len(case.units) :])
         self._floors: list[deque[_Floors]] = [deque(maxlen=remembered) for _ in range(case.n_periods)]
 
@@ -73,9 +74,14 @@ class Estimates:
         price, reserve_price = span.price[:, column], span.reserve_price[:, column]
         from_others = self._others_at_buses @ (span.p + 1j * span.q)[len(case.units) :, column]
         delivered = span.injection[:, column] + case.load_p[:, t] + 1j * case.load_q[:, t] - from_others
-        bills = _LEVELS * (worth(price, delivered) + reserve_price @ case.reserve_required[:, t])
-        at_units = price[case.units.bus]
-        profits = self._profits(t, at_units, reserve_price @ case.reserve_members)
+        bill = worth(price, delivered) + reserve_price @ case.reserve_required[:, t]
+        at_units, fee = price[case.units.bus], np.zeros(len(case.units))
+        if span.own:  # the user's rows charge the units for their output and their running
+            p_fee, fee = span.own.p_price[:, column], span.own.on_price[:, column]
+            at_units = at_units - p_fee
+            bill -= p_fee @ span.schedule.p[:, column]
+        bills = _LEVELS * bill
+        profits = self._profits(t, at_units, reserve_price @ case.reserve_members) - fee
 
         # One more floor, at a scarcity price, rules out commitments that lack the capacity.
         scarcity = _SCARCITY * abs(at_units.real).mean()
@@ -87,7 +93,7 @@ class Estimates:
         """Level x unit: what a running unit earns at its best output, with the rest of its capacity as reserve."""
         units, levels = self._case.units, _LEVELS[:, None]
         from_output = self._curves.best_profit(levels * (price.real - reserve_price), t)
-        from_capacity = reserve_price * units.p_max[:, t] + units.terminals.reactive_worth(price.imag)
+        from_capacity = reserve_price * units.p_max[:, t] + self._terminals.reactive_worth(price.imag)
         return from_output + levels * from_capacity
 
 
@@ -103,7 +109,8 @@ class _CostCurves:
 
     def best_profit(self, price: Array, t: int) -> Array:
         """Level x unit, as `price` is. The best output is at the summit of one piece, at a kink, or at a limit."""
-        units, price = self._units, price[:, None]
+        units = self._units
+        price = price[:, None] - (0 if units.extra_cost is None else units.extra_cost[:, t])
         summits = (price - self._slope) / np.maximum(2 * units.cost_quadratic, 1e-9)
         kinks = np.broadcast_to(self._kinks, (len(price), *self._kinks.shape))
         p = np.concatenate([summits, kinks], axis=1).clip(units.p_min[:, t], units.p_max[:, t])  # level x output x unit

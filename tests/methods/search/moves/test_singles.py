@@ -31,5 +31,5 @@ def test_moves_keep_minimum_times_and_know_their_switching_cost(make_case, seed,
         assert moves
         for move in moves:
             assert judged(case, applied([move], on)) == pytest.approx((0, judged(case, on)[1] + move.switching_cost))
-        on = applied(independent(random.permutation(np.array(moves)), case.units), on)
+        on = applied(independent(random.permutation(np.array(moves)), case.units, allows=bool), on)
         assert judged(case, on)[0] == 0
