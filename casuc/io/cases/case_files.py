@@ -15,7 +15,7 @@ from casuc.system import InputError
 
 log = logging.getLogger(__name__)
 
-_NETWORKS, _OPTIONAL = ("network.m", "network.mat"), ("units.csv", "periods.csv", "case.toml")
+_NETWORKS, _OPTIONAL = ("network.m", "network.mat"), ("units.csv", "periods.csv", "storage.csv", "case.toml")
 # Notes, studies, pictures, programs, and what editors and file managers leave behind.
 _NO_DATA = re.compile(
     r"(?:[.~]|readme|licen[cs]e|notice|notes|study.*\.toml|thumbs\.db|desktop\.ini).*"
@@ -28,6 +28,7 @@ class CaseFiles(NamedTuple):
     network: Path
     units: Path | None
     periods: Path | None
+    storage: Path | None
     settings: Path | None
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from casuc.io.cases.settings import FORMAT_VERSION, Settings
 from casuc.io.files import write_new_files
-from casuc.io.matpower.columns import COLUMNS
+from casuc.io.matpower.columns import COLUMNS, POLYNOMIAL, USUAL_WIDTH
 from casuc.io.tables.csv_file import table_text
-from casuc.system import Array, PathLike, Table
+from casuc.system import Array, Indices, PathLike, Table
 
 _DIGITS = 15  # all that a double holds for certain, so that 0.07 p.u. is written as 7 MW and not 7.000000000000001
 _NOTES_FILE = "NOTES.md"
@@ -23,6 +23,7 @@ def write_folder(
     periods: Table,
     settings: Settings,
     notes: Sequence[str] = (),
+    storage: Table | None = None,
 ) -> None:
     """Write a whole case, or nothing if the folder holds one of its files."""
     texts = {
@@ -31,9 +32,11 @@ def write_folder(
         "periods.csv": table_text(_tidy(periods)),
         "case.toml": _settings_text(settings),
     }
+    if storage is not None:
+        texts["storage.csv"] = table_text(_tidy(storage))
     if notes:
         texts[_NOTES_FILE] = "# Where this case comes from\n\n" + "".join(f"- {note}\n" for note in notes)
-    write_new_files(folder, texts, "network.mat")
+    write_new_files(folder, texts, "network.mat", "storage.csv")  # a stale one would join the case
 
 
 def number_text(value: float) -> str:
@@ -50,9 +53,29 @@ def stacked(rows: Sequence[Sequence[float]]) -> Array:
     return np.array([[*row, *[0.0] * (width - len(row))] for row in rows])
 
 
+def cost_matrix(rows: Indices, costs: Sequence[Sequence[float]]) -> Array:
+    """The costs at their rows, counted from 1. Rows in between cost nothing."""
+    free, *given = stacked([[POLYNOMIAL, 0, 0, 1], *costs])
+    matrix = np.tile(free, (rows.max(), 1))
+    matrix[rows - 1] = given
+    return matrix
+
+
+def matrix_at_rows(name: str, rows: Indices, filler: dict[str, float], **values: Any) -> Array:
+    """The columns at their rows, counted from 1. Rows in between stay out of service, so that none is renumbered."""
+    matrix = np.zeros((rows.max(initial=0), USUAL_WIDTH[name]))
+    for column, value in filler.items():
+        matrix[:, COLUMNS[name].index(column)] = value
+    for column, value in values.items():
+        matrix[rows - 1, COLUMNS[name].index(column)] = value
+    return matrix
+
+
 def _network_text(ppc: Mapping[str, Any]) -> str:
     lines = ["function mpc = network", "mpc.version = '2';", f"mpc.baseMVA = {number_text(ppc['baseMVA'])};"]
     for name, columns in COLUMNS.items():
+        if name not in ppc:
+            continue
         rows = ("\t" + "\t".join(map(number_text, row)) + ";" for row in ppc[name].tolist())
         lines += ["", "%\t" + "\t".join(columns[: ppc[name].shape[1]]), f"mpc.{name} = [", *rows, "];"]
     return "\n".join(lines) + "\n"
@@ -64,6 +87,8 @@ def _settings_text(settings: Settings) -> str:
         f"format_version = {FORMAT_VERSION}\nname = {name}\n"
         f'step_minutes = {number_text(settings.step_minutes)}\nline_limit = "{settings.line_limit}"\n'
     )
+    if settings.shed_cost_per_mwh is not None:
+        text += f"shed_cost_per_mwh = {number_text(settings.shed_cost_per_mwh)}\n"
     return text + "shutdown_limit_includes_reserve = true\n" * settings.shutdown_limit_includes_reserve
 
 

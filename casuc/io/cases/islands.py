@@ -1,13 +1,14 @@
-"""Islands without a generator: an error if they have load, and otherwise left out."""
+"""Islands without a generator or other device: an error if they have load, and otherwise left out."""
 
 import logging
 from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
 from casuc.io.faults import Faults
 from casuc.spelling import listed
-from casuc.system import Case, Network
+from casuc.system import Case, Device, Flags, Indices, Network
 
 log = logging.getLogger(__name__)
 
@@ -28,19 +29,19 @@ def dead_buses(network: Network) -> tuple[int, ...]:
 
 
 def check_islands(case: Case, source: str, faults: Faults) -> None:
-    """Note each island that has load and no generator."""
+    """Note each island that has load and no device."""
     network = case.network
     loaded = case.load_p.any(axis=1) | case.load_q.any(axis=1)
-    for island in np.setdiff1d(network.island[loaded], network.island[case.units.bus]):
+    for island in np.setdiff1d(network.island[loaded], network.island[_is_alive(case)]):
         buses = "" if faults.full else listed(network.bus_numbers[network.island == island])
         remedy = "connect it, add a generator, or give its buses type 4"
         faults.add(source, f"the island of bus {buses} has load and no generator in service; {remedy}")
 
 
 def without_dead_islands(case: Case, source: str) -> Case:
-    """Nothing holds up the voltage of an island with no generator, so its charging and shunts have no balance."""
+    """Nothing holds up the voltage of an island with no device, so its charging and shunts have no balance."""
     network = case.network
-    alive = np.isin(network.island, network.island[case.units.bus])
+    alive = _is_alive(case)
     if alive.all():
         return case
     dead = tuple(network.bus_numbers[~alive].tolist())
@@ -50,10 +51,26 @@ def without_dead_islands(case: Case, source: str) -> Case:
         data[name] = data[name][alive if name in _PER_BUS else alive[network.from_bus]]
     position = np.cumsum(alive) - 1
     data["from_bus"], data["to_bus"] = position[data["from_bus"]], position[data["to_bus"]]
+    devices = [_moved(device, position) for device in case.devices]
     return replace(
-        case,
+        case.with_devices(devices),
         network=_EnergisedPart(**data, dead_buses=dead),
-        units=replace(case.units, bus=position[case.units.bus]),
         load_p=case.load_p[alive],
         load_q=case.load_q[alive],
     )
+
+
+def _is_alive(case: Case) -> Flags:
+    """The buses whose island has a terminal of some device."""
+    island = case.network.island
+    connected = [buses for device in case.devices for buses in _buses(device).values()]
+    return np.isin(island, island[np.concatenate(connected)])
+
+
+def _buses(device: Device) -> dict[str, Indices]:
+    """The fields that hold positions of buses: `bus`, or such as `from_bus`."""
+    return {name: values for name, values in vars(device).items() if name.rpartition("_")[2] == "bus"}
+
+
+def _moved(device: Any, position: Indices) -> Device:
+    return replace(device, **{name: position[buses] for name, buses in _buses(device).items()})

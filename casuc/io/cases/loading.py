@@ -11,9 +11,12 @@ import numpy as np
 
 from casuc.io.cases.case_files import find_case_files, warn_of_unread_files
 from casuc.io.cases.devices.costs import read_costs
-from casuc.io.cases.devices.outages import with_outages
+from casuc.io.cases.devices.dc_lines import build_dc_lines, check_dc_lines, read_dc_costs
+from casuc.io.cases.devices.outages import with_fixed_states
+from casuc.io.cases.devices.shedding import with_shedding
+from casuc.io.cases.devices.storage import StorageSheet, build_storage
 from casuc.io.cases.devices.unit_sheet import UnitSheet
-from casuc.io.cases.devices.units import build_units, warn_of_odd_units, warn_of_unused_ramps
+from casuc.io.cases.devices.units import build_units, warn_of_odd_units, warn_of_unused_ramps, with_extra_costs
 from casuc.io.cases.islands import check_islands, without_dead_islands
 from casuc.io.cases.network import build_network, check_grid
 from casuc.io.cases.period_sheet import PeriodSheet
@@ -32,14 +35,16 @@ def load_case(
     *,
     units: Any = None,
     periods: Any = None,
+    storage: Any = None,
     name: str | None = None,
     step_minutes: float | None = None,
     line_limit: str | None = None,
     shutdown_limit_includes_reserve: bool | None = None,
+    shed_cost_per_mwh: float | None = None,
 ) -> Case:
     """Read a case folder, a bundled case such as "six_bus", a MATPOWER file or a PYPOWER dict.
 
-    `units` and `periods` stand in for units.csv and periods.csv: a dict of columns, a DataFrame or a file's path.
+    `units`, `periods` and `storage` stand in for their CSV files: a dict of columns, a DataFrame or a path.
     The other keywords stand in for case.toml. A network without periods is one period at its own loads.
     Raises InputError with every fault found.
     """
@@ -48,9 +53,10 @@ def load_case(
         "step_minutes": step_minutes,
         "line_limit": line_limit,
         "shutdown_limit_includes_reserve": shutdown_limit_includes_reserve,
+        "shed_cost_per_mwh": shed_cost_per_mwh,
     }
     if isinstance(source, Case):
-        if any(value is not None for value in (units, periods, *overrides.values())):
+        if any(value is not None for value in (units, periods, storage, *overrides.values())):
             raise InputError("a Case is complete and takes no keywords; load its folder or network with them instead")
         return source
     faults = Faults()
@@ -58,17 +64,18 @@ def load_case(
         settings = read_settings(None, overrides, "case", faults)
         grid = faults.attempt(grid_from, source, "the PYPOWER dict")
     elif os.path.isdir(path := _locate(source)):
-        network, unit_file, period_file, settings_file = found = find_case_files(path, faults)
-        warn_of_unread_files(path, found, (units, periods))
+        network, unit_file, period_file, storage_file, settings_file = found = find_case_files(path, faults)
+        warn_of_unread_files(path, found, (units, periods, storage))
         if period_file is None and periods is None:
             faults.add(path, "has no periods.csv; add it, or give the network file itself to solve one period")
         settings = read_settings(settings_file, overrides, path.resolve().name, faults)
         grid = faults.attempt(read_grid, network)
         units, periods = unit_file if units is None else units, period_file if periods is None else periods
+        storage = storage_file if storage is None else storage
     else:
         settings = read_settings(None, overrides, path.stem, faults)
         grid = faults.attempt(read_grid, path)
-    case = assemble_case(grid, units, periods, settings, faults)
+    case = assemble_case(grid, units, periods, settings, faults, storage)
     assert grid is not None  # or the assembly would have raised its fault
     for sentence in unmodelled(grid):
         log.warning("%s: %s", grid.source, sentence)
@@ -76,38 +83,65 @@ def load_case(
 
 
 @np.errstate(all="ignore")  # the checks meet NaN and overflow in order to report them
-def assemble_case(grid: Grid | None, units: Any, periods: Any, settings: Settings, faults: Faults) -> Case:
+def assemble_case(
+    grid: Grid | None, units: Any, periods: Any, settings: Settings, faults: Faults, storage: Any = None
+) -> Case:
     """Check each source by itself, then against the others, and only then build."""
     if grid is not None:
         check_grid(grid, faults)
+        check_dc_lines(grid, faults)
     costs = [] if grid is None else read_costs(grid, faults)
+    dc_costs = [] if grid is None else read_dc_costs(grid, faults)
     unit_sheet = faults.attempt(UnitSheet, units, faults)
     period_sheet = faults.attempt(PeriodSheet, periods, settings.step_minutes if settings.step_known else None, faults)
+    stores = faults.attempt(StorageSheet, storage, faults)
     if grid is None or unit_sheet is None:
         raise faults.error()
     table = unit_sheet.per_gen(grid)
-    if period_sheet is None or not period_sheet.fits(grid):
+    if stores is not None:
+        stores.check_buses(grid)
+    if period_sheet is None or not period_sheet.fits(_count_rows(grid, stores, settings)):
         raise faults.error()
+    if stores is not None and settings.step_known:
+        stores.check_reach(len(period_sheet) * settings.step_hours)
     load_p, load_q = period_sheet.loads(grid)
     p_min, p_max = period_sheet.output_limits(grid, table["name"], table["kind"])
+    states = period_sheet.states(grid, table["name"], table["kind"])
+    extra_costs = period_sheet.extra_costs(grid, table["name"])
     reserves = period_sheet.reserves(table["region"])
     faults.raise_any()
+    assert stores is not None  # or its fault would have been raised
 
-    base = grid.base_mva
+    base, n_periods = grid.base_mva, len(period_sheet)
+    generators = build_units(grid, table, costs, p_min, p_max, settings)
+    generators = with_fixed_states(generators, states, period_sheet)
+    generators = with_extra_costs(generators, extra_costs, base, settings.step_hours)
+    others = (
+        build_storage(stores, grid, settings, n_periods),
+        build_dc_lines(grid, dc_costs, settings.step_hours, n_periods),
+    )
     case = Case(
         name=settings.name,
         network=build_network(grid, settings.line_limit),
-        units=with_outages(build_units(grid, table, costs, p_min, p_max, settings), period_sheet),
+        units=generators,
         load_p=np.divide(load_p, base, out=load_p),
         load_q=np.divide(load_q, base, out=load_q),
         reserve={region: required / base for region, required in reserves.items()},
         step_hours=settings.step_hours,
+        others=tuple(device for device in others if device is not None),
     )
     check_islands(case, grid.source, faults)
     faults.raise_any()
     warn_of_odd_units(case.units, unit_sheet.sheet.source)
     warn_of_unused_ramps(grid, case.units)
-    return without_dead_islands(case, grid.source)
+    return with_shedding(without_dead_islands(case, grid.source), settings.shed_cost_per_mwh)
+
+
+def _count_rows(grid: Grid, stores: StorageSheet | None, settings: Settings) -> int:
+    """The buses and devices that have series over the periods. Shedding has a row for each bus."""
+    buses = int(grid.live_buses.sum())
+    shed = 0 if settings.shed_cost_per_mwh is None else buses
+    return buses + int(grid.live_gens.sum()) + len(stores or ()) + int(grid.live_dc_lines.sum()) + shed
 
 
 def _locate(source: Any) -> Path:

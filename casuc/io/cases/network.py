@@ -36,26 +36,26 @@ def _check_buses(grid: Grid, faults: Faults) -> None:
     repeated[np.unique(numbers, return_index=True)[1]] = False
     grid.refuse(faults, "BUS_I", whole & repeated, "a duplicate of an earlier bus; give each bus its own number")
     grid.refuse(faults, "BUS_TYPE", ~np.isin(grid["BUS_TYPE"], (PQ, PV, REFERENCE, ISOLATED)), "expected 1, 2, 3 or 4")
-    _check_finite(grid, faults, live, "PD", "QD", "GS", "BS", "VMAX", "VMIN")
+    check_finite(grid, faults, live, "PD", "QD", "GS", "BS", "VMAX", "VMIN")
     grid.refuse(faults, "VMIN", live & (grid["VMIN"] < 0), "a voltage limit cannot be negative")
     grid.refuse(faults, "VMAX", live & (grid["VMAX"] == 0) & (grid["VMIN"] == 0), "give voltage limits, in p.u.")
-    _check_order(grid, faults, live, "VMIN", "VMAX")
+    check_order(grid, faults, live, "VMIN", "VMAX")
 
 
 def _check_gens(grid: Grid, faults: Faults) -> None:
     live = grid.live_gens
     if not live.any():
         faults.add(grid.where("gen"), "no generator is in service; give one the status 1 and a bus in service")
-    _check_finite(grid, faults, live, "PMAX", "PMIN")
-    _check_finite(grid, faults, live & (grid["QMAX"] != np.inf), "QMAX")
-    _check_finite(grid, faults, live & (grid["QMIN"] != -np.inf), "QMIN")
-    _check_order(grid, faults, live, "PMIN", "PMAX")
-    _check_order(grid, faults, live, "QMIN", "QMAX")
+    check_finite(grid, faults, live, "PMAX", "PMIN")
+    check_finite(grid, faults, live & (grid["QMAX"] != np.inf), "QMAX")
+    check_finite(grid, faults, live & (grid["QMIN"] != -np.inf), "QMIN")
+    check_order(grid, faults, live, "PMIN", "PMAX")
+    check_order(grid, faults, live, "QMIN", "QMAX")
 
 
 def _check_branches(grid: Grid, faults: Faults) -> None:
     live = _modelled_branches(grid)
-    _check_finite(grid, faults, live, "BR_R", "BR_X", "BR_B", "TAP", "SHIFT")
+    check_finite(grid, faults, live, "BR_R", "BR_X", "BR_B", "TAP", "SHIFT")
     for column, no_limit in (("RATE_A", 0), ("ANGMIN", -360), ("ANGMAX", 360)):
         grid.refuse(faults, column, live & np.isnan(grid[column]), f"expected a number; {no_limit} means no limit")
     shorted = np.hypot(grid["BR_R"], grid["BR_X"]) < 1 / MAX_MAGNITUDE
@@ -64,20 +64,21 @@ def _check_branches(grid: Grid, faults: Faults) -> None:
     grid.refuse(faults, "RATE_A", live & (grid["RATE_A"] < 0), "a rating cannot be negative; 0 means no limit")
     no_ratio = (grid["TAP"] != 0) & (grid["TAP"] < 1 / MAX_MAGNITUDE)
     grid.refuse(faults, "TAP", live & no_ratio, "expected a positive ratio, or 0 for a line")
-    _check_order(grid, faults, live, "ANGMIN", "ANGMAX")
+    check_order(grid, faults, live, "ANGMIN", "ANGMAX")
     grid.refuse(faults, "ANGMIN", live & (grid["ANGMIN"] > 360), "expected degrees, at most 360")
     grid.refuse(faults, "ANGMAX", live & (grid["ANGMAX"] < -360), "expected degrees, at least -360")
 
 
-def _check_finite(grid: Grid, faults: Faults, rows: Flags, *columns: str) -> None:
+def check_finite(grid: Grid, faults: Faults, rows: Flags, *columns: str) -> None:
     for column in columns:
         wrong = rows & ~(abs(grid[column]) <= MAX_MAGNITUDE)
         grid.refuse(faults, column, wrong, f"expected a finite number, at most {MAX_MAGNITUDE:g} in size")
 
 
-def _check_order(grid: Grid, faults: Faults, rows: Flags, low: str, high: str) -> None:
+def check_order(grid: Grid, faults: Faults, rows: Flags, low: str, high: str) -> None:
     for row in np.flatnonzero(rows & (grid[high] < grid[low])).tolist():
-        problem = f"found {grid[high][row]:.15g}, below {low} = {grid[low][row]:.15g}; correct or swap them"
+        limit = f"{low.rpartition('.')[2]} = {grid[low][row]:.15g}"
+        problem = f"found {grid[high][row]:.15g}, below {limit}; correct or swap them"
         faults.add(grid.where(high, row), problem)
 
 

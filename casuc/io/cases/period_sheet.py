@@ -1,6 +1,7 @@
-"""Read periods.csv: the loads, reserves and output limits of each period, in MW and Mvar."""
+"""Read periods.csv: the loads, reserves, output limits, states and prices of each period, in the user's units."""
 
 import logging
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -23,8 +24,9 @@ _LAYOUT = Layout(
     "period",
     _TOTALS,
     MAX_PERIODS,
-    targeted=(*_TOTALS, "max_mw", "min_mw"),
-    textual=("period",),
+    targeted=(*_TOTALS, "max_mw", "min_mw", "on", "extra_cost_per_mwh"),
+    textual=("period", "on"),
+    common_words=("on",),
     key_aliases=titles.PERIOD_TITLES,
     key_pattern=titles.ANY_PERIOD,
     synonyms=titles.PERIOD_SERIES,
@@ -47,18 +49,21 @@ class PeriodSheet:
         if sheet.labels:
             _check_row_labels(sheet, sheet.labels, step_minutes)
         self.limit_columns: dict[int, Column] = {}  # by unit: its max_mw, or else its min_mw
-        self.series = {key: sheet.numbers(c, required=True) for key, c in sheet.columns.items() if key[0] != "period"}
+        self.state_columns: dict[int, Column] = {}  # by thermal unit
+        self.series = {key: self._values(key[0], c) for key, c in sheet.columns.items() if key[0] != "period"}
         for key, values in self.series.items():
             if key[0] == "reserve_mw":
                 sheet.refuse(sheet.columns[key], values < 0, "a reserve cannot be negative")
 
-    def fits(self, grid: Grid) -> bool:
-        """Whether the series of all buses and units are within the limit. Notes a fault if not."""
-        rows = int(grid.live_buses.sum() + grid.live_gens.sum())
+    def __len__(self) -> int:
+        return len(self.sheet)
+
+    def fits(self, rows: int) -> bool:
+        """Whether the series of so many buses and devices are within the limit. Notes a fault if not."""
         if rows * len(self.sheet) > MAX_SERIES_VALUES:
             self.sheet.faults.add(
                 self.sheet.source,
-                f"{rows:,} buses and units x {len(self.sheet):,} periods is past the limit of "
+                f"{rows:,} buses and devices x {len(self.sheet):,} periods is past the limit of "
                 f"{MAX_SERIES_VALUES:,}; split it into cases of at most {MAX_SERIES_VALUES // rows:,} periods",
             )
             return False
@@ -96,6 +101,34 @@ class PeriodSheet:
                 self.sheet.refuse_cell(column, period, f"{limits_found}; set both min_mw and max_mw for this unit")
         return low, high
 
+    def states(self, grid: Grid, names: Array, kinds: Array) -> Array | None:
+        """Unit x period: 1 or 0 where on:UNIT fixes a thermal unit, and else NaN. None if there is no such column."""
+        live = grid.live_gens
+        self._refuse_missing_colons(names)
+        if not (targets := self._targets("on", "unit", names, live)):
+            return None
+        names, kinds, states = names[live], kinds[live], np.full((live.sum(), len(self)), np.nan)
+        for unit, series, column in targets:
+            if kinds[unit] == "thermal":
+                states[unit] = series
+                self.state_columns[unit] = column
+                continue
+            for period in np.flatnonzero(series == 0).tolist():
+                clash = f"unit {names[unit]} is off in period {period + 1}, but a {kinds[unit]} unit is always on"
+                remedy = "set its min_mw and max_mw to 0 instead, or make its kind thermal"
+                self.sheet.refuse_cell(column, period, f"{clash}; {remedy}")
+        return states
+
+    def extra_costs(self, grid: Grid, names: Array) -> Array | None:
+        """Unit x period, per MWh. None if all are 0."""
+        targets = self._targets("extra_cost_per_mwh", "unit", names, grid.live_gens)
+        if not any(series.any() for _, series, _ in targets):
+            return None
+        prices = np.zeros((grid.live_gens.sum(), len(self)))
+        for unit, series, _ in targets:
+            prices[unit] = series
+        return prices
+
     def reserves(self, regions: Iterable[str]) -> dict[str, Array]:
         """The requirement of the system first, and then of each region that has one."""
         regions = [region for region in dict.fromkeys(regions) if region]
@@ -103,6 +136,21 @@ class PeriodSheet:
         for index, series, _ in self._targets("reserve_mw", "region", regions, np.ones(len(regions), bool)):
             reserves[regions[index]] = series
         return reserves
+
+    def _values(self, name: str, column: Column) -> Array:
+        if name == "on":
+            return self.sheet.states(column)
+        if name == "extra_cost_per_mwh":
+            return np.nan_to_num(self.sheet.numbers(column))
+        return self.sheet.numbers(column, required=True)
+
+    def _refuse_missing_colons(self, names: Array) -> None:
+        """`on G1` is meant as a state. `on peak` is just an unknown column."""
+        for position, title in enumerate(self.sheet.rows.header):
+            match = re.fullmatch(r"on[ _.-]+(.+)", title, re.IGNORECASE)
+            if match and NameIndex(names).find(match[1]) is not None:
+                where = self.sheet.where(None, self.sheet.column_at(position))
+                self.sheet.faults.add(where, f"unknown column; did you mean 'on:{match[1]}'?")
 
     def _scale(self, name: str, own: Array, column: str, default: Array) -> Array:
         """The factors on the network's own loads that give the system's load."""

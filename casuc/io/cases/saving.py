@@ -1,46 +1,69 @@
 """Write a Case as a folder: the way back from per unit and periods."""
 
-from typing import Any
-
 import numpy as np
 
-from casuc.io.cases.folder import stacked, tiers_text, write_folder
+from casuc.io.cases.devices.costs import Cost, cost_row
+from casuc.io.cases.devices.dc_lines import dc_line_matrices
+from casuc.io.cases.devices.shedding import shed_cost_per_mwh
+from casuc.io.cases.devices.storage import storage_table
+from casuc.io.cases.folder import cost_matrix, matrix_at_rows, tiers_text, write_folder
 from casuc.io.cases.settings import Settings
-from casuc.io.matpower.columns import COLUMNS, PIECEWISE, POLYNOMIAL, PQ, PV, REFERENCE, USUAL_WIDTH
-from casuc.system import SYSTEM, Array, Case, Indices, InputError, PathLike, Table
+from casuc.io.matpower.columns import PQ, PV, REFERENCE
+from casuc.system import SYSTEM, Array, Case, InputError, PathLike, Table
+
+_KINDS_WRITTEN = ("units", "storage", "dc_lines", "shedding")
 
 
 def save_case(case: Case, folder: PathLike) -> None:
     """Write a folder from which `load_case` reads the same case, to 15 digits. Never overwrites a file."""
+    if unwritten := [device.key for device in case.devices if device.key not in _KINDS_WRITTEN]:
+        raise InputError(f"{case.name}: a case folder has no place for its {', '.join(unwritten)}")
     units, base = case.units, case.base_mva
     pd, qd, loads = _loads(case)
-    costs = stacked([_cost_row(case, unit) for unit in range(len(units))])
-    gencost = np.tile(stacked([[POLYNOMIAL, 0, 0, 1], costs[0]])[0], (units.rows.max(), 1))
-    gencost[units.rows - 1] = costs
     ppc = {
         "baseMVA": base,
         "bus": _buses(case, pd, qd),
         "gen": _gens(case),
         "branch": _branches(case),
-        "gencost": gencost,
+        "gencost": cost_matrix(units.rows, [_cost_row(case, unit) for unit in range(len(units))]),
+        **dc_line_matrices(case),
     }
     reserves = {f"reserve_mw{'' if name == SYSTEM else ':'}{name}": need * base for name, need in case.reserve.items()}
-    periods = Table(period=range(1, case.n_periods + 1), **loads, **reserves, **_output_limits(case))
-    settings = Settings(case.name, case.step_hours * 60, case.network.line_limit, units.shutdown_limit_includes_reserve)
-    write_folder(folder, ppc, _unit_table(case), periods, settings)
+    by_unit = _output_limits(case) | _fixed_states(case) | _extra_costs(case)
+    periods = Table(period=range(1, case.n_periods + 1), **loads, **reserves, **by_unit)
+    settings = Settings(
+        name=case.name,
+        step_minutes=case.step_hours * 60,
+        line_limit=case.network.line_limit,
+        shutdown_limit_includes_reserve=units.shutdown_limit_includes_reserve,
+        shed_cost_per_mwh=shed_cost_per_mwh(case),
+    )
+    write_folder(folder, ppc, _unit_table(case), periods, settings, storage=storage_table(case))
 
 
 def _output_limits(case: Case) -> dict[str, Array]:
-    """The columns of the limits that vary. An outage is written as 0 for both."""
-    units, off = case.units, case.units.fixed_at(0)
-    if (held := (units.fixed_at(1).any(axis=1) & ~units.always_on)).any():
-        raise InputError(f"unit {units.names[held.argmax()]}: a case folder cannot fix it on in single periods")
+    """The columns of the limits that vary."""
+    units = case.units
     return {
-        f"{column}:{name}": np.where(off[unit], 0.0, limits[unit]) * case.base_mva
+        f"{column}:{name}": limits[unit] * case.base_mva
         for unit, name in enumerate(units.names)
         for column, limits in (("min_mw", units.p_min), ("max_mw", units.p_max))
-        if np.ptp(limits[unit]) > 0 or off[unit].any()
+        if np.ptp(limits[unit]) > 0
     }
+
+
+def _fixed_states(case: Case) -> dict[str, Array]:
+    if case.units.fixed_on is None:
+        return {}
+    rows = zip(case.units.names, case.units.fixed_on, strict=True)
+    return {f"on:{name}": states for name, states in rows if not np.isnan(states).all()}
+
+
+def _extra_costs(case: Case) -> dict[str, Array]:
+    if case.units.extra_cost is None:
+        return {}
+    rows = zip(case.units.names, case.units.extra_cost / case.base_mva / case.step_hours, strict=True)
+    return {f"extra_cost_per_mwh:{name}": prices for name, prices in rows if prices.any()}
 
 
 def _loads(case: Case) -> tuple[Array, Array, dict[str, Array]]:
@@ -61,19 +84,9 @@ def _is_spread(load: Array, shares: Array) -> bool:
     return np.allclose(np.outer(shares, load.sum(axis=0) / shares.sum()), load, rtol=1e-13, atol=0)
 
 
-def _matrix(name: str, rows: Indices, filler: dict[str, float], **values: Any) -> Array:
-    """The columns at their rows, counted from 1. Rows in between stay out of service, so that none is renumbered."""
-    matrix = np.zeros((rows.max(initial=0), USUAL_WIDTH[name]))
-    for column, value in filler.items():
-        matrix[:, COLUMNS[name].index(column)] = value
-    for column, value in values.items():
-        matrix[rows - 1, COLUMNS[name].index(column)] = value
-    return matrix
-
-
 def _buses(case: Case, pd: Array, qd: Array) -> Array:
     network, positions = case.network, np.arange(case.network.n_buses)
-    return _matrix(
+    return matrix_at_rows(
         "bus",
         positions + 1,
         {"BUS_AREA": 1, "VM": 1, "ZONE": 1},
@@ -90,7 +103,7 @@ def _buses(case: Case, pd: Array, qd: Array) -> Array:
 
 def _gens(case: Case) -> Array:
     units, base, numbers = case.units, case.base_mva, case.network.bus_numbers
-    return _matrix(
+    return matrix_at_rows(
         "gen",
         units.rows,
         {"GEN_BUS": numbers[0], "VG": 1, "MBASE": base},
@@ -105,7 +118,7 @@ def _gens(case: Case) -> Array:
 
 def _branches(case: Case) -> Array:
     network, numbers = case.network, case.network.bus_numbers
-    return _matrix(
+    return matrix_at_rows(
         "branch",
         network.branch_rows,
         {"F_BUS": numbers[0], "T_BUS": numbers[-1], "BR_X": 1},
@@ -125,23 +138,10 @@ def _branches(case: Case) -> Array:
 
 def _cost_row(case: Case, unit: int) -> list[float]:
     units, base, hours = case.units, case.base_mva, case.step_hours
-    events = [units.startup_tiers[unit][-1, 1], units.shutdown_cost[unit]]
     quadratic, lines = units.cost_quadratic[unit] / base**2 / hours, units.cost_lines[unit] / [base, 1] / hours
-    # Points on a straight stretch give the same line twice.
-    lines = lines[np.r_[True, ~np.isclose(lines[1:], lines[:-1], rtol=1e-9, atol=1e-9).all(axis=1)]]
-    if len(lines) == 1:
-        return [POLYNOMIAL, *events, 3, quadratic, *lines[0]]
-    slopes, intercepts = lines.T
-    with np.errstate(all="ignore"):
-        corners = -np.diff(intercepts) / np.diff(slopes)
-    if quadratic or not np.isfinite(corners).all() or (np.diff(corners) <= 0).any():
-        raise InputError(
-            f"unit {units.names[unit]}: mpc.gencost holds a polynomial or one curve of points, not this cost"
-        )
-    low, high = units.p_min[unit].min() * base, units.p_max[unit].max() * base
-    mw = np.r_[min(low, corners[0] - 1), corners, max(high, corners[-1] + 1)]
-    line = np.r_[0, np.arange(len(lines))]
-    return [PIECEWISE, *events, len(mw), *np.column_stack([mw, slopes[line] * mw + intercepts[line]]).ravel()]
+    cost = Cost(quadratic, lines, units.startup_tiers[unit][-1, 1], units.shutdown_cost[unit])
+    span = units.p_min[unit].min() * base, units.p_max[unit].max() * base
+    return cost_row(cost, *span, f"unit {units.names[unit]}: mpc.gencost")
 
 
 def _unit_table(case: Case) -> Table:

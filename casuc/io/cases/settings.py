@@ -10,6 +10,7 @@ from typing import Any
 from casuc.io.documents import read_toml
 from casuc.io.faults import Faults, quoted
 from casuc.io.files import read_text
+from casuc.io.limits import MAX_MAGNITUDE
 from casuc.io.tables.sheet import parse_flag, spelling
 from casuc.spelling import advice, closest
 
@@ -17,7 +18,7 @@ log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 _LINE_LIMITS = ("power", "current")
-_KEYS = ("name", "step_minutes", "line_limit", "shutdown_limit_includes_reserve", "format_version")
+_KEYS = ("name", "step_minutes", "line_limit", "shutdown_limit_includes_reserve", "shed_cost_per_mwh", "format_version")
 _SHORTEST_STEP, _LONGEST_STEP = 0.01, 366 * 24 * 60
 
 
@@ -27,6 +28,7 @@ class Settings:
     step_minutes: float = 60.0
     line_limit: str = "power"
     shutdown_limit_includes_reserve: bool = False
+    shed_cost_per_mwh: float | None = None
     step_known: bool = True  # False after a fault, so that the default causes no further messages
 
     @property
@@ -57,6 +59,10 @@ def _lines_of_keys(path: Path) -> dict[str, int]:
     return {re.split(r"[=.\]]", text)[0].strip("[\"' \t\xa0"): line for line, text in reversed(lines)}
 
 
+def _is_between(value: Any, low: float, high: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and low <= value <= high  # type: ignore[operator]
+
+
 def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults) -> None:
     found = f"found {quoted(value)}"
     if key == "name" and isinstance(value, str):
@@ -64,7 +70,7 @@ def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults)
     elif key == "name":
         faults.add(where, f"{found}; expected text in quotes")
     elif key == "step_minutes":
-        if isinstance(value, Real) and not isinstance(value, bool) and _SHORTEST_STEP <= value <= _LONGEST_STEP:  # type: ignore[operator]
+        if _is_between(value, _SHORTEST_STEP, _LONGEST_STEP):
             settings.step_minutes = float(value)
         else:
             faults.add(where, f"{found}; expected a positive number of minutes without quotes, such as 60 or 15")
@@ -79,6 +85,11 @@ def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults)
             settings.shutdown_limit_includes_reserve = flag
         else:
             faults.add(where, f"{found}; expected true or false")
+    elif key == "shed_cost_per_mwh":
+        if _is_between(value, 0, MAX_MAGNITUDE):
+            settings.shed_cost_per_mwh = float(value)
+        else:
+            faults.add(where, f"{found}; expected a finite price of 0 or more without quotes; omit it for no shedding")
     elif key == "format_version":
         if value != FORMAT_VERSION:
             faults.add(where, f"{found}, but this casuc reads format {FORMAT_VERSION}; upgrade casuc")

@@ -13,10 +13,20 @@ COLUMNS = {
         "PF QF PT QT MU_SF MU_ST MU_ANGMIN MU_ANGMAX"
     ).split(),
     "gencost": "MODEL STARTUP SHUTDOWN NCOST COST".split(),
+    "dcline": (
+        "F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1 "
+        "MU_PMIN MU_PMAX MU_QMINF MU_QMAXF MU_QMINT MU_QMAXT"
+    ).split(),
+    "dclinecost": "MODEL STARTUP SHUTDOWN NCOST COST".split(),
 }
 USED_FIELDS = ("version", "baseMVA", *COLUMNS)
-USUAL_WIDTH = {"bus": 13, "gen": 10, "branch": 13, "gencost": 4}
-PLACES = {name: (matrix, index) for matrix, names in COLUMNS.items() for index, name in enumerate(names)}
+USUAL_WIDTH = {"bus": 13, "gen": 10, "branch": 13, "gencost": 4, "dcline": 17, "dclinecost": 4}
+# The columns of DC lines repeat names of other matrices, and so go by "dcline.PMIN" and the like.
+PLACES = {
+    f"{matrix}.{name}" if matrix.startswith("dcline") else name: (matrix, index)
+    for matrix, names in COLUMNS.items()
+    for index, name in enumerate(names)
+}
 
 PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4
 PIECEWISE, POLYNOMIAL = 1, 2
@@ -33,3 +43,4 @@ INDEX_FUNCTIONS = {
     "idx_brch": _numbered("branch", slice(11), slice(13, 19), slice(11, 13), slice(19, 21)),
     "idx_cost": {"PW_LINEAR": PIECEWISE, "POLYNOMIAL": POLYNOMIAL} | _numbered("gencost", slice(None)),
 }
+DC_LINE_INDEX = {name: index + 1 for index, name in enumerate(COLUMNS["dcline"])}  # the struct of idx_dcline

@@ -32,7 +32,7 @@ class Grid:
 
     def __getitem__(self, column: str) -> Array:
         matrix, index = PLACES[column]
-        return self.ppc[matrix][:, index]
+        return self.ppc[matrix][:, index] if matrix in self.ppc else np.zeros(0)
 
     @property
     def base_mva(self) -> float:
@@ -49,6 +49,10 @@ class Grid:
     @cached_property
     def live_branches(self) -> Flags:
         return (self["BR_STATUS"] > 0) & self._at_live_bus("F_BUS") & self._at_live_bus("T_BUS")
+
+    @cached_property
+    def live_dc_lines(self) -> Flags:
+        return (self["dcline.BR_STATUS"] > 0) & self._at_live_bus("dcline.F_BUS") & self._at_live_bus("dcline.T_BUS")
 
     @property
     def gen_names(self) -> list[str] | None:
@@ -70,7 +74,7 @@ class Grid:
         matrix = PLACES[name][0] if name in PLACES else name
         lines = self.lines.get(matrix)
         line = f", line {lines[min(row or 0, len(lines) - 1)]}" if lines else ""
-        column = f", column {PLACES[name][1] + 1} ({name})" if name in PLACES else ""
+        column = f", column {PLACES[name][1] + 1} ({name.rpartition('.')[2]})" if name in PLACES else ""
         return f"{self.source}{line}, mpc.{matrix}{'' if row is None else f' row {row + 1}'}{column}"
 
     def refuse(self, faults: Faults, column: str, wrong: Flags, problem: str) -> None:

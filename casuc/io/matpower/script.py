@@ -7,7 +7,7 @@ import numpy as np
 
 from casuc.io.faults import Faults, quoted
 from casuc.io.limits import MAX_NESTING
-from casuc.io.matpower.columns import INDEX_FUNCTIONS
+from casuc.io.matpower.columns import DC_LINE_INDEX, INDEX_FUNCTIONS
 from casuc.io.matpower.expressions import Evaluator, Unevaluated
 from casuc.io.matpower.scanner import Scanner, ScriptError, Token
 from casuc.io.matpower.unused import BLOCK_ENDS, BLOCKS, STATEMENT_ENDS, bracket_step, skip_assignments, skip_statement
@@ -150,13 +150,22 @@ class _Script:
             for constants in INDEX_FUNCTIONS.values():
                 self.variables |= {name: np.array([[float(value)]]) for name, value in constants.items()}
         elif token.kind == "name" and self.scanner.accept("="):
-            self._assign(token, self.evaluator.expression())
+            self._assignment(token)
         elif token.text in self.variables and self.scanner.token.text == "(":
             self._assign_part(token)
         else:
             raise self.scanner.unsupported(f"the statement that begins with {quoted(token.text)}", token)
         if self.scanner.token.text not in STATEMENT_ENDS:
             raise self.scanner.unsupported(quoted(self.scanner.token.text))
+
+    def _assignment(self, target: Token) -> None:
+        if not self.scanner.accept("idx_dcline"):
+            self._assign(target, self.evaluator.expression())
+            return
+        if self.scanner.accept("("):
+            self.scanner.expect(")")
+        for name, column in DC_LINE_INDEX.items():
+            self._assign(target._replace(text=f"{target.text}.{name}"), np.array([[float(column)]]))
 
     def _column_names(self, start: Token) -> None:
         """`[PQ, PV, ...] = idx_bus` and its like, which bind by position."""

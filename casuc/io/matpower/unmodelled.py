@@ -8,7 +8,6 @@ from casuc.io.matpower.columns import COLUMNS, PLACES, USED_FIELDS
 from casuc.io.matpower.reader import Grid
 
 _KNOWN_FIELDS = {
-    "dcline": "DC lines",
     "reserves": "MATPOWER's reserve zones",
     "if": "Interface limits",
     "softlims": "Soft limits",
@@ -31,9 +30,11 @@ def unmodelled(grid: Grid) -> list[str]:
         parts.append("Capability curves (PC1 to QC2MAX in mpc.gen)")
     if (grid.live_gens & (grid["PMIN"] < 0) & (grid["PMAX"] == 0) & (grid["QMIN"] != grid["QMAX"])).any():
         parts.append("The fixed power factors of dispatchable loads (PMIN < 0 = PMAX)")
-    for matrix in ("bus", "gen", "branch"):
+    if "dclinecost" in fields and "dcline" not in fields:
+        parts.append("Costs of DC lines (mpc.dclinecost) without mpc.dcline")
+    for matrix in ("bus", "gen", "branch", "dcline"):
         width = len(COLUMNS[matrix])
-        if np.nan_to_num(grid.ppc[matrix][:, width:]).any():
+        if matrix in fields and np.nan_to_num(grid.ppc[matrix][:, width:]).any():
             parts.append(f"The columns of mpc.{matrix} after the {width} that MATPOWER defines")
     harmless = (*USED_FIELDS, *_KNOWN_FIELDS, *(_SOLUTION if "success" in fields else ()))
     if unknown := [f"mpc.{name}" for name in fields if name not in harmless and not _DESCRIPTIONS.fullmatch(name)]:

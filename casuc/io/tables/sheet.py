@@ -38,6 +38,7 @@ class Layout:
     max_rows: int
     targeted: Collection[str] = ()  # written as column:target
     textual: Collection[str] = ()  # these say nothing about the decimal mark
+    common_words: Collection[str] = ()  # of the targeted; without a colon, such a title may mean anything
     key_aliases: Collection[str] = ()
     key_pattern: str | None = None  # of titles under which a column of periods is the key
     synonyms: Mapping[str, str] = field(default_factory=dict)  # by column, the pattern of its other titles
@@ -48,7 +49,9 @@ class Layout:
         return {name.replace("_", ""): name for name in (self.key, *self.plain, *self.targeted)}
 
     def recognise(self, title: str) -> str | None:
-        return self._spellings.get(spelling(title.partition(":")[0]).replace("_", ""))
+        stem, colon, _ = title.partition(":")
+        name = self._spellings.get(spelling(stem).replace("_", ""))
+        return None if name in self.common_words and not colon else name
 
     def is_alias(self, title: str) -> bool:
         return spelling(title) in self.key_aliases
@@ -150,6 +153,10 @@ class Sheet:
         values = [parse_flag(cell) if cell or required else False for cell in column.cells]
         self.refuse(column, np.array([value is None for value in values]), "expected 1 or 0, true or false, yes or no")
         return np.array(values, bool)
+
+    def states(self, column: Column) -> Array:
+        """1 or 0, and NaN where a cell is empty."""
+        return np.where([bool(cell) for cell in column.cells], self.flags(column), np.nan)
 
     def texts(self, column: Column) -> list[str]:
         wrong = np.array([bool(_CONTROL.search(cell)) for cell in column.cells])
@@ -264,11 +271,12 @@ def _matching(title: str, patterns: Mapping[str, str]) -> str | None:
 
 def _near_miss(title: str, layout: Layout) -> str | None:
     stem, colon, target = title.partition(":")
-    match = _stem_before_target(title, layout) or closest(spelling(stem), [layout.key, *layout.plain, *layout.targeted])
+    targeted = [name for name in layout.targeted if name not in layout.common_words]
+    match = _stem_before_target(title, targeted) or closest(spelling(stem), [layout.key, *layout.plain, *targeted])
     return match and match + colon + target.strip()
 
 
-def _stem_before_target(title: str, layout: Layout) -> str | None:
+def _stem_before_target(title: str, targeted: list[str]) -> str | None:
     """`max_mw Wind 1` lacks only its colon."""
-    stem = next((name for name in layout.targeted if title.lower().startswith((f"{name} ", f"{name}_"))), None)
+    stem = next((name for name in targeted if title.lower().startswith((f"{name} ", f"{name}_"))), None)
     return stem and f"{stem}:{title[len(stem) :].strip(' _-.')}"

@@ -1,4 +1,4 @@
-"""Read mpc.gencost."""
+"""Read and write the rows of mpc.gencost, and those of mpc.dclinecost, which have the same form."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from casuc.io.faults import Faults
 from casuc.io.limits import MAX_COST_POINTS, MAX_MAGNITUDE
 from casuc.io.matpower.columns import PIECEWISE, PLACES, POLYNOMIAL
 from casuc.io.matpower.reader import Grid
-from casuc.system import Array, InputError
+from casuc.system import Array, Flags, InputError
 
 # Published curves are rounded to about two decimals, which can dent a straight line by this share of its cost.
 _ROUNDING = 5e-4
@@ -33,12 +33,16 @@ def read_costs(grid: Grid, faults: Faults) -> list[Cost]:
     if len(matrix) not in (n_gens, 2 * n_gens):
         faults.add(grid.where("gencost"), f"has {len(matrix)} rows; expected {n_gens}, one per row of mpc.gen")
         return []
-    costs, sizes = [], np.maximum(abs(grid["PMAX"]), abs(grid["PMIN"]))
-    for row in np.flatnonzero(grid.live_gens).tolist():
+    return read_cost_rows(grid, "gencost", grid.live_gens, np.maximum(abs(grid["PMAX"]), abs(grid["PMIN"])), faults)
+
+
+def read_cost_rows(grid: Grid, matrix: str, live: Flags, sizes_mw: Array, faults: Faults) -> list[Cost]:
+    costs = []
+    for row in np.flatnonzero(live).tolist():
         try:
-            costs.append(_cost(matrix[row], sizes[row]))
+            costs.append(_cost(grid.ppc[matrix][row], sizes_mw[row]))
         except InputError as error:
-            faults.add(grid.where("gencost", row), str(error))
+            faults.add(grid.where(matrix, row), str(error))
     return costs
 
 
@@ -83,3 +87,20 @@ def _lines_through(mw: Array, cost: Array) -> Array:
             fall = f"its slope falls from {slopes[steepest]:g} to {slopes[k]:g} at {mw[k]:g} MW"
             raise InputError(f"the cost is not convex: {fall}; give points whose slopes never fall")
     return np.column_stack([slopes, intercepts])
+
+
+def cost_row(cost: Cost, low_mw: float, high_mw: float, where: str) -> list[float]:
+    """The way back to a row. A curve's points span at least `low_mw` to `high_mw`."""
+    events, lines = [cost.startup, cost.shutdown], cost.lines
+    # Points on a straight stretch give the same line twice.
+    lines = lines[np.r_[True, ~np.isclose(lines[1:], lines[:-1], rtol=1e-9, atol=1e-9).all(axis=1)]]
+    if len(lines) == 1:
+        return [POLYNOMIAL, *events, 3, cost.quadratic, *lines[0]]
+    slopes, intercepts = lines.T
+    with np.errstate(all="ignore"):
+        corners = -np.diff(intercepts) / np.diff(slopes)
+    if cost.quadratic or not np.isfinite(corners).all() or (np.diff(corners) <= 0).any():
+        raise InputError(f"{where} holds a polynomial or one curve of points, not this cost")
+    mw = np.r_[min(low_mw, corners[0] - 1), corners, max(high_mw, corners[-1] + 1)]
+    line = np.r_[0, np.arange(len(lines))]
+    return [PIECEWISE, *events, len(mw), *np.column_stack([mw, slopes[line] * mw + intercepts[line]]).ravel()]

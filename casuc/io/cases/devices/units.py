@@ -1,6 +1,7 @@
 """Put together the Units, in per unit and periods."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,6 +65,10 @@ def build_units(
         shutdown_cost=np.where(thermal, [cost.shutdown for cost in costs], 0.0),
         shutdown_limit_includes_reserve=settings.shutdown_limit_includes_reserve,
     )
+
+
+def with_extra_costs(units: Units, per_mwh: Array | None, base: float, step_hours: float) -> Units:
+    return units if per_mwh is None else replace(units, extra_cost=per_mwh * base * step_hours)
 
 
 def _periods(hours: Array, step_hours: float) -> Array:
