@@ -3,7 +3,7 @@
 from concurrent.futures import ProcessPoolExecutor
 from unittest.mock import patch
 
-from harness import SCRATCH, confirm, generated, header, row
+from support.harness import SCRATCH, confirm, generated, header, row
 
 import casuc
 from casuc.methods.search.settings import MasterSettings, MoveSettings, Settings

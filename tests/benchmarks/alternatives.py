@@ -2,9 +2,9 @@
 
 import time
 
-from harness import ROOT, bundled, header, row, solve
 from pypower.api import ppoption, runopf
-from synthetic import network_file
+from support.harness import ROOT, bundled, header, row, solve
+from support.synthetic import network_file
 
 import casuc
 from casuc import plots

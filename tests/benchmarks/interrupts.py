@@ -13,7 +13,7 @@ import sys
 import time
 from collections import Counter
 
-from harness import generated, header, row
+from support.harness import generated, header, row
 
 PATIENCE = 10  # seconds in which the process must have ended
 SCRIPT = """

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from harness import generated, header, row, solve
+from support.harness import generated, header, row, solve
 
 LIMITS = ("--threads", 1, "--time-limit", 60)  # two cases run side by side
 # Network, peak and trough as shares of the file's load, and what makes it worth having.

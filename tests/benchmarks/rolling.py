@@ -9,7 +9,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-from harness import SCRATCH, confirm
+from support.harness import SCRATCH, confirm
 
 import casuc
 

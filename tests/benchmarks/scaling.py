@@ -1,6 +1,6 @@
 """How time and memory grow with the horizon, and how closely a time limit is kept."""
 
-from harness import bundled, generated, header, row, solve
+from support.harness import bundled, generated, header, row, solve
 
 
 def horizons():

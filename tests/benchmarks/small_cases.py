@@ -7,8 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import count
 
 import numpy as np
-from enumeration import as_input, faults, optimum, random_case
-from harness import header, row
+from support.enumeration import as_input, faults, optimum, random_case
+from support.harness import header, row
 
 import casuc
 

@@ -7,7 +7,7 @@ import platform
 import sys
 
 import psutil
-from harness import REFEREE, SCRATCH, SHARED, bundled, header, python, row, solve
+from support.harness import REFEREE, SCRATCH, SHARED, bundled, header, python, row, solve
 
 BEST_KNOWN = {"ieee118": 1_714_635, "ieee118_light": 960_915}
 

@@ -22,7 +22,7 @@ def published():
 def make_case():
     """Units at bus 1, or where `at` says, that feed a load at bus 2. Each is (PMIN, PMAX, a2, a1, a0, start-up)."""
 
-    def make(generators, periods, units=None, r=0.0, rating=0, at=None, **settings):
+    def make(generators, periods, units=None, r=0.0, rating=0, at=None, more=None, **settings):
         buses = [[n, kind, pd, pd / 10, 0, 0, 1, 1, 0, 230, 1, 1.05, 0.95] for n, kind, pd in ((1, 3, 0), (2, 1, 100))]
         places = at or [1] * len(generators)
         ppc = {
@@ -37,7 +37,7 @@ def make_case():
         }
         units = units and {"gen": range(1, len(generators) + 1)} | units
         periods = {"period": range(1, len(periods["load_mw"]) + 1)} | periods
-        return casuc.load_case(ppc, units=units, periods=periods, **settings)
+        return casuc.load_case(ppc | (more or {}), units=units, periods=periods, **settings)
 
     return make
 

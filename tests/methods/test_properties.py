@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import casuc
-from tests.benchmarks.enumeration import as_input, faults, optimum, random_case
+from tests.benchmarks.support.enumeration import as_input, faults, optimum, random_case
 
 
 @settings(max_examples=40, derandomize=True, deadline=None, database=None)

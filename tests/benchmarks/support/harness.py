@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 import psutil
-from synthetic import synthetic_day
+from support.synthetic import synthetic_day
 
 import casuc
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 SHARED = ROOT.parent / "shared"  # outside tools, which a clone does not have
 REFEREE = SHARED / "tools/referee.py"
 _SCRATCH = TemporaryDirectory()

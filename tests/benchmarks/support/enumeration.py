@@ -1,7 +1,7 @@
 """Random small cases, and their optimum by trying every commitment. The enumeration uses none of casuc.
 
 The network is one bus or a chain of lossless lines, with a condenser at each bus. Reactive power is then free, and
-the dispatch of a commitment is a convex quadratic program in MW.
+the dispatch of a commitment is a convex quadratic program in MW, once each store's direction is chosen.
 """
 
 import itertools
@@ -34,6 +34,26 @@ class Unit:
 
 
 @dataclass
+class Store:
+    bus: int
+    energy: float  # it begins half full, and ends no lower
+    power: float
+    efficiency: float  # each way
+    cost: float
+
+
+@dataclass
+class DcLine:
+    """From the first bus to the last."""
+
+    p_min: float
+    p_max: float
+    loss_fixed: float
+    loss_share: float
+    slope: float
+
+
+@dataclass
 class SmallCase:
     units: list[Unit]
     load: list[float]  # at the last bus
@@ -43,6 +63,10 @@ class SmallCase:
     ratings: list[float]  # of each line; 0 for none
     shunt: float  # MW at 1 p.u., at the last bus
     stop_counts_reserve: bool
+    extra_cost: list[float]  # of the first unit
+    store: Store | None
+    dc_line: DcLine | None
+    shed_cost: float | None
 
 
 def random_case(random, most_decisions=9):
@@ -51,6 +75,10 @@ def random_case(random, most_decisions=9):
     ratings = [random.choice([0, random.randint(40, 200)]) for _ in range(random.randint(0, 2))]
     units = [_random_unit(random, len(ratings), n_periods) for _ in range(n_units)]
     capacity = sum(min(unit.p_max, 200) for unit in units)
+    sizes = random.randint(10, 120), random.randint(5, 60)
+    store = Store(random.randint(0, len(ratings)), *sizes, random.choice([1, 0.9, 0.7]), random.choice([0, 0, 4]))
+    losses = random.choice([(0, 0), (1, 0.03)])
+    dc_line = DcLine(random.choice([0, -20]), random.randint(10, 80), *losses, random.choice([0, 2]))
     return SmallCase(
         units=units,
         load=[round(random.randint(15, 80) / 100 * capacity, 1) for _ in range(n_periods)],
@@ -60,6 +88,10 @@ def random_case(random, most_decisions=9):
         ratings=ratings,
         shunt=0 if any(ratings) else random.choice([0, 0, 6, -4]),  # a rated line would compete for the voltage
         stop_counts_reserve=random.choice([False, True]),
+        extra_cost=[random.choice([0, 0, 0, random.randint(-20, 40)]) for _ in range(n_periods)],
+        store=random.choice([None, store]),
+        dc_line=random.choice([None, dc_line]) if ratings else None,
+        shed_cost=random.choice([None, None, random.choice([45, 300, 5000])]),
     )
 
 
@@ -108,7 +140,20 @@ def as_input(case):
         if unit.outage is not None:
             periods[f"max_mw:G{number}"] = [0 if t == unit.outage else unit.p_max for t in range(n_periods)]
     ppc = {"baseMVA": 100.0} | {name: np.array(rows, dtype=float) for name, rows in matrices.items()}
-    return ppc, {"units": table, "periods": periods, "shutdown_limit_includes_reserve": case.stop_counts_reserve}
+    periods["extra_cost_per_mwh:G1"] = case.extra_cost
+    if line := case.dc_line:
+        limits = [line.p_min, line.p_max, -5, 5, -5, 5, line.loss_fixed, line.loss_share]
+        ppc["dcline"] = np.array([[1, n_buses, 1, 0, 0, 0, 0, 1, 1, *limits]], dtype=float)
+        ppc["dclinecost"] = np.array([[2, 0, 0, 2, line.slope, 0]], dtype=float)
+    settings = {"shutdown_limit_includes_reserve": case.stop_counts_reserve, "shed_cost_per_mwh": case.shed_cost}
+    return ppc, {"units": table, "periods": periods, "storage": case.store and _store_table(case.store)} | settings
+
+
+def _store_table(store):
+    cells = {"name": "S", "bus": store.bus + 1, "energy_mwh": store.energy, "cost_per_mwh": store.cost}
+    cells |= dict.fromkeys(("charge_mw", "discharge_mw"), store.power)
+    cells |= dict.fromkeys(("charge_efficiency", "discharge_efficiency"), store.efficiency)
+    return {column: [cell] for column, cell in cells.items()}
 
 
 def optimum(case):
@@ -135,19 +180,28 @@ def _patterns(unit, n_periods):
             yield states, cost
 
 
-def _dispatch_cost(case, states):
+def _dispatch_cost(case, states, directions=()):
+    """`directions` are pairs of a period and whether the store may only charge then, or only discharge."""
     n_units, n_periods = len(states), len(case.load)
-    picks = np.eye((2 * n_units + 2) * n_periods).reshape(2 * n_units + 2, n_periods, -1)
-    p, reserve, wind, shunt = picks[:n_units], picks[n_units:-2], picks[-2], picks[-1]
+    picks = np.eye((2 * n_units + 6) * n_periods).reshape(2 * n_units + 6, n_periods, -1)
+    p, reserve, (wind, shunt, charge, discharge, sent, shed) = picks[:n_units], picks[n_units:-6], picks[-6:]
+    store, dc_line = case.store or Store(0, 0, 0, 1, 0), case.dc_line or DcLine(0, 0, 0, 0, 0)
+    gained = (store.efficiency * charge - discharge / store.efficiency).cumsum(axis=0)
     least_shunt, most_shunt = sorted([case.shunt * V_MIN**2, case.shunt * V_MAX**2])
-    at_most = []  # rows (coefficients, limit)
+    at_most = [(-gained[-1], 0)]  # rows (coefficients, limit)
+    at_most += [(discharge[t] if only_charges else charge[t], 0) for t, only_charges in directions]
     for t in range(n_periods):
         at_most += [(wind[t], case.wind[t]), (-wind[t], 0), (shunt[t], most_shunt), (-shunt[t], -least_shunt)]
         at_most.append((-reserve[:, t].sum(axis=0), -case.reserve[t]))
+        at_most += [(charge[t], store.power), (-charge[t], 0), (discharge[t], store.power), (-discharge[t], 0)]
+        at_most += [(gained[t], store.energy / 2), (-gained[t], store.energy / 2)]
+        at_most += [(sent[t], dc_line.p_max), (-sent[t], -dc_line.p_min)]
+        at_most += [(shed[t], case.load[t] if case.shed_cost else 0), (-shed[t], 0)]
         for line, mva in enumerate(case.ratings):
             if mva:
                 flow = wind[t] + sum(p[g, t] for g, unit in enumerate(case.units) if unit.bus <= line)
-                at_most.append((flow, _most_flow(mva)))
+                flow = flow - sent[t] + (store.bus <= line) * (discharge[t] - charge[t])
+                at_most += [(flow, _most_flow(mva)), (-flow, _most_flow(mva))]
         for g, (unit, on) in enumerate(zip(case.units, states, strict=True)):
             at_most += [(p[g, t] + reserve[g, t], unit.p_max * on[t]), (-p[g, t], -unit.p_min * on[t])]
             at_most.append((-reserve[g, t], 0))
@@ -158,19 +212,27 @@ def _dispatch_cost(case, states):
     rows, limits = zip(*at_most, strict=True)
 
     slope = case.wind_cost * wind.sum(axis=0) + np.array([unit.slope for unit in case.units]) @ p.sum(axis=1)
+    slope += case.extra_cost @ p[0] + (store.cost * discharge + dc_line.slope * sent).sum(axis=0)
+    slope += (case.shed_cost or 0) * shed.sum(axis=0)
+    supply = p.sum(axis=0) + wind - shunt + discharge - charge - dc_line.loss_share * sent + shed
     curvature = np.array([2 * unit.quadratic for unit in case.units]) @ p.sum(axis=1)
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     found = clarabel.DefaultSolver(
         sp.csc_matrix(np.diag(curvature)),
         slope,
-        sp.csc_matrix(np.vstack([p.sum(axis=0) + wind - shunt, rows])),
-        np.r_[case.load, limits],
+        sp.csc_matrix(np.vstack([supply, rows])),
+        np.r_[np.add(case.load, dc_line.loss_fixed), limits],
         [clarabel.ZeroConeT(n_periods), clarabel.NonnegativeConeT(len(limits))],
         settings,
     ).solve()
     assert str(found.status).endswith(("Solved", "PrimalInfeasible")), found.status
-    return found.obj_val if str(found.status).endswith("Solved") else np.inf
+    if not str(found.status).endswith("Solved"):
+        return np.inf
+    both = np.minimum(charge @ found.x, discharge @ found.x)
+    if store.efficiency == 1 or both.max() < 1e-5:
+        return found.obj_val
+    return min(_dispatch_cost(case, states, (*directions, (both.argmax(), way))) for way in (True, False))
 
 
 def _most_flow(mva):

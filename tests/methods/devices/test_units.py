@@ -1,4 +1,4 @@
-"""Every method keeps to an outage, and to a shut-down limit that counts reserve."""
+"""Every method keeps to fixed states, timed prices, and a shut-down limit that counts reserve."""
 
 from dataclasses import replace
 
@@ -66,3 +66,26 @@ def test_without_the_setting_it_stops_and_the_checker_tells_the_two_apart(peaker
     assert result.cost == pytest.approx(750 + 800 + 400)
     (violation,) = casuc.check_schedule(peaker(True), result.schedule).violations
     assert str(violation) == "period 2, unit G2: stops from 40.0 MW above the shut-down limit, with its reserve"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_unit_fixed_on_keeps_its_minimum_time_and_pays_its_start(make_case, method):
+    generators, units = [(0, 90, 0, 10, 0, 0), (10, 90, 0, 40, 0, 300)], {"min_up_h": [1, 2], "initial_h": [9, -9]}
+    case = make_case(generators, {"load_mw": [50] * 3, "on:G2": [1, None, None]}, units)
+    assert casuc.solve(case, method).cost == pytest.approx(1500 + 2 * 300 + 300, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_timed_price_changes_who_runs(make_case, method):
+    generators = [(10, 90, 0, 10, 5, 0), (10, 90, 0, 25, 5, 0)]
+    case = make_case(generators, {"load_mw": [50] * 3, "extra_cost_per_mwh:G1": [0, 30, -15]})
+    result = casuc.solve(case, method, bound=True)
+    assert (result.cost, result.lower_bound) == pytest.approx([500 + 1250 - 250 + 15] * 2, rel=1e-4)
+
+
+def test_an_outage_goes_by_the_start_up_and_shut_down_limits_and_not_by_the_ramp(make_case):
+    units = {"ramp_up_mw_per_h": [4, None], "ramp_down_mw_per_h": [4, None]}
+    units |= {"startup_limit_mw": [75, None], "shutdown_limit_mw": [80, None]}
+    periods = {"load_mw": [90] * 3, "max_mw:G1": [100, 0, 100]}
+    result = casuc.solve(make_case([(70, 100, 0, 10, 0, 0), (0, 100, 0, 50, 0, 0)], periods, units))
+    np.testing.assert_allclose(result.schedule.p_mw[0], [80, 0, 75], atol=1e-4)
