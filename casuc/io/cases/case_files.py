@@ -53,7 +53,8 @@ def warn_of_unread_files(folder: Path, files: CaseFiles, stand_ins: Iterable[Any
     for path in sorted(folder.iterdir()):
         if path.name.lower() in _NETWORKS + _OPTIONAL or os.path.realpath(path) in given or not path.is_file():
             continue
-        if match := closest(path.name, absent) or closest(f"{path.stem}.csv", absent):
+        match = closest(path.name, absent) or closest(f"{path.stem}.csv", absent)
+        if match and not path.name.startswith("."):  # .DS_Store is no storage.csv
             log.warning("%s is not read; save it as %s if it belongs to the case", path, match)
         elif not _NO_DATA.fullmatch(path.name.lower()) and not _is_result(path):
             unread.append(path.name)

@@ -41,3 +41,18 @@ def test_a_result_that_lists_the_dead_buses_still_opens(folder, tmp_path):
     content = {"status": "not_found", "units": {name: {} for name in case.units.names}, "buses": buses}
     (tmp_path / "r.json").write_text(json.dumps(content))
     assert_allclose(load_result(tmp_path / "r.json", case).schedule.vm[:, 0], [0.1, 0.2, 0.3, 0.4, 0.5, 0.6])
+
+
+def test_other_devices_keep_their_islands_and_follow_their_buses(folder, tmp_path, assert_same):
+    """The load of bus 11 hangs on a DC line, and that of bus 12 on a store."""
+    folder.run(f"{DEAD} mpc.bus = [mpc.bus; 11 1 5 0 0 0 1 1 0 230 1 1.1 0.9; 12 1 1 0 0 0 1 1 0 230 1 1.1 0.9];")
+    folder.run("mpc.dcline = [2 11 1 0 0 0 0 1 1 0 60 -9 9 -9 9 0 0];")
+    folder.write("storage.csv", "name,bus,energy_mwh,charge_mw,discharge_mw\nA,12,80,4,4")
+    case = casuc.load_case(folder.path, shed_cost_per_mwh=500)
+    stores, lines, shedding = case.others
+    numbers = case.network.bus_numbers
+    assert numbers[[*stores.bus, *lines.from_bus, *lines.to_bus]].tolist() == [12, 2, 11]
+    assert numbers[case.network.is_reference].tolist() == [1, 11, 12]
+    assert shedding.names == ("1", "2", "3", "4", "5", "6", "11", "12")
+    casuc.save_case(case, tmp_path / "new")
+    assert_same(case, casuc.load_case(tmp_path / "new"), rtol=1e-12)

@@ -1,6 +1,9 @@
 import pytest
 from numpy.testing import assert_allclose
 
+from casuc import InputError
+from casuc.io import load_case, save_case
+
 
 def test_timestamps_must_agree_with_the_step(folder):
     folder.write("periods.csv", "Timestamp,load_mw\n2030-01-01 00:00,200\n2030-01-01 00:15,210")
@@ -44,3 +47,22 @@ def test_periods_that_are_refused(rows, message, folder):
 
 def test_a_total_needs_shares(folder):
     assert "their QD adds up to 0; use load_mvar:BUS" in folder.run("mpc.bus(:, QD) = 0;").refusal()
+
+
+def test_extra_costs_are_per_unit_and_period(tmp_path, assert_same):
+    case = load_case("six_bus", periods={"Extra cost (EUR/MWh):G2": [30, None, -4]}, step_minutes=30)
+    assert case.units.extra_cost.tolist() == [[0, 0, 0], [1500, 0, -200], [0, 0, 0]]
+    save_case(case.window(1, 3), tmp_path)
+    assert_same(load_case(tmp_path), case.window(1, 3), rtol=1e-12)
+
+
+def test_columns_that_say_nothing_add_nothing():
+    units = load_case("six_bus", periods={"extra_cost_per_mwh:G2": [0, None], "on:G1": [None, None]}).units
+    assert (units.extra_cost, units.fixed_on) == (None, None)
+
+
+def test_a_title_may_begin_with_the_word_on(caplog):
+    load_case("six_bus", periods={"on": [1], "on_peak": [1], "mon": [1]})
+    assert caplog.text.count("unknown column, ignored") == 3
+    with pytest.raises(InputError, match="did you mean 'on:G2'"):
+        load_case("six_bus", periods={"on G2": [1]})

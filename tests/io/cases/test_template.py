@@ -32,8 +32,8 @@ def test_what_a_power_flow_file_lacks_is_assumed_aloud(stock, tmp_path):
 
 
 def test_names_are_kept_and_omissions_listed(folder, tmp_path):
-    folder.run("mpc.gen_name = {'a'; 'b'; '=c'}; mpc.dcline = [1 2 1];")
-    assert "DC lines (mpc.dcline) are ignored." in new_case(folder.path / "network.m", tmp_path / "new")
+    folder.run("mpc.gen_name = {'a'; 'b'; '=c'}; mpc.if.map = [1 2];")
+    assert "Interface limits (mpc.if) are ignored." in new_case(folder.path / "network.m", tmp_path / "new")
     assert load_case(tmp_path / "new").units.names == ("a", "b", "=c")
 
 

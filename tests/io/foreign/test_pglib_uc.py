@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 from numpy.testing import assert_allclose
@@ -37,9 +38,10 @@ def test_generators_are_joined_by_name(day, folder, tmp_path):
 def test_the_rts_gmlc_day_is_the_expected_one(shared, pglib, tmp_path, assert_same):
     home = shared / "public" / "rts_gmlc"
     notes = import_pglib_uc(pglib / "uc" / "rts_gmlc" / "2020-07-06.json", tmp_path, home / "RTS_GMLC.m")
-    assert_same(load_case(tmp_path), load_case(home / "2020-07-06", shutdown_limit_includes_reserve=True), rtol=1e-12)
-    assert "DC lines" in notes[0]
-    assert "313_STORAGE_1" in notes[1]
+    case, expected = load_case(tmp_path), load_case(home / "2020-07-06", shutdown_limit_includes_reserve=True)
+    assert_same(replace(case, others=()), replace(expected, others=()), rtol=1e-12)
+    assert case.device("dc_lines").p_max.tolist() == [1]
+    assert "313_STORAGE_1" in notes[0]
 
 
 @pytest.mark.parametrize(("name", "n_units"), [("ca/2014-09-01_reserves_3", 610), ("ferc/2015-07-01_hw", 979)])

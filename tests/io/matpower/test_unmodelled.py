@@ -9,7 +9,6 @@ from casuc.io import load_case, read_matpower
     ("statement", "warning"),
     [
         ("mpc.gencost = [mpc.gencost; mpc.gencost];", "Reactive power costs"),
-        ("mpc.dcline = [1 6 1 10 9];", "DC lines"),
         ("mpc.gen = [mpc.gen, [1; 1; 1] .* [0 90 -20 20 -10 10]];", "Capability curves"),
         ("mpc.if.map = [1 2];", "Interface limits"),
         ("mpc.facts = [3 0.2]; mpc.zip.share = 0.4;", "(mpc.facts, mpc.zip)"),

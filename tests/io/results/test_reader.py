@@ -138,8 +138,8 @@ def test_unknown_keys_are_named(samples, tmp_path, caplog):
     load_result(samples / "result.json").save(tmp_path / "r.json")
     load_result(tmp_path / "r.json")
     assert not caplog.text
-    content = json.loads((tmp_path / "r.json").read_text()) | {"storage": {}}
-    content["buses"]["10"]["shed_mw"] = [0, 0, 5, 0]
+    content = json.loads((tmp_path / "r.json").read_text()) | {"hydro": {}}
+    content["buses"]["10"]["spill_mw"] = [0, 0, 5, 0]
     (tmp_path / "r.json").write_text(json.dumps(content))
     load_result(tmp_path / "r.json")
-    assert "unknown keys, ignored: 'storage', 'buses.*.shed_mw'" in caplog.text
+    assert "unknown keys, ignored: 'hydro', 'buses.*.spill_mw'" in caplog.text
