@@ -4,6 +4,7 @@ Both break constraints. But a result records what the checker found in its own c
 """
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from casuc.system import Case, Result, Schedule, Verdict
 
 log = logging.getLogger(__name__)
 
+OWN = "own"  # the family of the user's rows, which are no part of the case
 _NOISE = 1e-4  # per unit; above what a solver leaves in a point that it calls feasible
 _KEPT_BY_A_RELAXATION = ("p_limits", "q_limits", "reserve", "voltage", "angle")
 
@@ -23,6 +25,15 @@ def warn_if_of_another_case(case: Case, schedule: Schedule, result: Result | Non
     """
     if sign := _sign_of_another_case(case, schedule, result):
         log.warning("The result seems to belong to another case than %s: %s", case.name, sign)
+
+
+def with_recorded_own_rows(found: Verdict, result: Result) -> Verdict:
+    """The checker cannot see the user's rows. For them, what the result records stands."""
+    recorded = result.verdict
+    if not recorded or OWN not in recorded.worst:
+        return found
+    own = tuple(violation for violation in recorded.violations if violation.family == OWN)
+    return replace(found, worst=found.worst | {OWN: recorded.worst[OWN]}, violations=found.violations + own)
 
 
 def _sign_of_another_case(case: Case, schedule: Schedule, result: Result | None) -> str | None:
@@ -42,7 +53,7 @@ def _sign_of_another_case(case: Case, schedule: Schedule, result: Result | None)
 
 def _other_verdict(found: Verdict, recorded: Verdict) -> str | None:
     for family, amount in recorded.worst.items():
-        if not _agree(found.worst.get(family, amount), amount):
+        if family in found.worst and not _agree(found.worst[family], amount):
             return _difference(family, found.worst[family], amount)
     if not np.isclose(found.cost, recorded.cost, rtol=1e-6, atol=0.01, equal_nan=True):
         return f"it costs {found.cost:,.2f} here, and {recorded.cost:,.2f} in its own"

@@ -1,24 +1,70 @@
-"""What planners read, as tidy tables in MW, Mvar and degrees."""
+"""What planners read: tidy tables in MW, Mvar and degrees, and the figures that summaries share with them."""
 
 import numpy as np
 
 from casuc.check.alignment import aligned
 from casuc.check.devices import device_checks, total_costs
 from casuc.check.flows import Flows, branch_loading, power_flows
-from casuc.system import SYSTEM, Array, Case, Schedule, Table
+from casuc.system import SYSTEM, TOLERANCE, Array, Case, Costs, Device, Operation, Schedule, Table
+
+_UNIT_COSTS = {"production": "production", "no_load": "no-load", "startup": "start-up", "shutdown": "shut-down"}
+_DEVICE_COSTS = {"storage": "storage", "dc_lines": "DC lines", "shedding": "shedding"}
+# The column for what a kind of device injects in all, and its sign, where that is not KIND_mw.
+_TOTALS = {"dc_lines": ("dc_losses_mw", -1), "shedding": ("shed_mw", 1)}
 
 
 def planner_tables(case: Case, schedule: Schedule) -> dict[str, Table]:
-    """The tables "units", "buses" and "branches" (a row per period and element), "periods" and "costs"."""
-    schedule = aligned(case, schedule)
+    """The tables "units", "buses" and "branches" (a row per period and element), "periods" and "costs".
+
+    A case with stores or DC lines also has "storage" or "dc_lines", with a row per period and device.
+    """
+    schedule = completed(case, schedule)
     flows = power_flows(case.network, schedule)
     return {
         "units": _units(case, schedule),
+        **{device.key: _devices(case, device, schedule) for device in case.others if not device.is_by_bus},
         "buses": _buses(case, schedule),
         "branches": _branches(case, schedule, flows),
         "periods": _periods(case, schedule, flows),
         "costs": _costs(case, schedule),
     }
+
+
+def completed(case: Case, schedule: Schedule) -> Schedule:
+    """The aligned schedule, with the stores' energy and the DC lines' arrival where a result file leaves them out."""
+    schedule = aligned(case, schedule)
+    operations = schedule.operations
+    if stores := case.device("storage"):
+        x = operations["storage"]
+        operations["storage"] = _filled(x, "energy", stores.energy(x["p"]))
+    if lines := case.device("dc_lines"):
+        x = operations["dc_lines"]
+        operations["dc_lines"] = _filled(x, "p_to", lines.p_to(x["p_from"]))
+    return schedule.with_operations(operations)
+
+
+def injections(case: Case, schedule: Schedule) -> dict[str, Array]:
+    """For each kind of device but the units: the complex power that it injects in each period, in per unit."""
+    _, *others = device_checks(case, aligned(case, schedule))
+    return {check.device.key: check.injection().sum(axis=0) for check in others}
+
+
+def shed_load(case: Case, schedule: Schedule) -> Array:
+    """Bus x period, in MW. What lies within the checker's tolerance is a solver's noise, and counts as 0."""
+    if not case.device("shedding"):
+        return np.zeros(case.load_p.shape)
+    shed = aligned(case, schedule).others["shedding"]["p"]
+    return np.where(shed > TOLERANCE, shed * case.base_mva, 0.0)
+
+
+def costs_by_cause(case: Case, costs: Costs) -> dict[str, float]:
+    """The causes that the case can have, as a reader names them."""
+    names = _UNIT_COSTS | {key: name for key, name in _DEVICE_COSTS.items() if case.device(key)}
+    return {name: getattr(costs, cause) for cause, name in names.items()}
+
+
+def _filled(x: Operation, name: str, values: Array) -> Operation:
+    return Operation(x.names, x.series | {name: np.where(np.isnan(x[name]), values, x[name])})
 
 
 def _units(case: Case, x: Schedule) -> Table:
@@ -35,11 +81,31 @@ def _units(case: Case, x: Schedule) -> Table:
     )
 
 
+def _devices(case: Case, device: Device, x: Schedule) -> Table:
+    buses, series = case.network.bus_numbers[device.terminals.bus], _series(case, device, x)
+    if device.key != "dc_lines":
+        return _by_period(**{device.noun.replace(" ", "_"): np.array(device.names)}, bus=buses, **series)
+    from_bus, to_bus = np.split(buses, 2)
+    losses = series["p_from_mw"] - series["p_to_mw"]
+    return _by_period(dc_line=np.array(device.names), from_bus=from_bus, to_bus=to_bus, **series, losses_mw=losses)
+
+
+def _series(case: Case, device: Device, x: Schedule) -> dict[str, Array]:
+    """The columns of the result file."""
+    operation = x.others[device.key]
+    return {series.column: series.shown(operation[series.name], case.base_mva) for series in device.series}
+
+
 def _buses(case: Case, x: Schedule) -> Table:
+    at_buses: dict[str, Array] = {}
+    for device in case.others:
+        if device.is_by_bus:
+            at_buses |= _series(case, device, x)
     return _by_period(
         bus=case.network.bus_numbers,
         load_mw=case.load_p * case.base_mva,
         load_mvar=case.load_q * case.base_mva,
+        **at_buses,
         vm_pu=x.vm,
         va_deg=x.va_deg,
         price_per_mwh=x.price_per_mwh,
@@ -63,9 +129,14 @@ def _branches(case: Case, x: Schedule, flows: Flows) -> Table:
 
 
 def _periods(case: Case, x: Schedule, flows: Flows) -> Table:
+    others = {}
+    for key, power in injections(case, x).items():
+        column, sign = _TOTALS.get(key, (f"{key}_mw", 1))
+        others[column] = sign * power.real[None]
     parts = {
         "load_mw": case.load_p,
         "generation_mw": x.p,
+        **others,
         "losses_mw": flows.injection.real,  # in branches and shunts
         "curtailment_mw": _curtailment(case, x),
         "reserve_mw": x.reserve[case.units.thermal],
@@ -77,10 +148,8 @@ def _periods(case: Case, x: Schedule, flows: Flows) -> Table:
 
 def _costs(case: Case, x: Schedule) -> Table:
     costs = total_costs(device_checks(case, x))
-    return Table(
-        item=["production", "no-load", "start-up", "shut-down", "total"],
-        cost=[costs.production, costs.no_load, costs.startup, costs.shutdown, costs.total],
-    )
+    items = costs_by_cause(case, costs) | {"total": costs.total}
+    return Table(item=items, cost=items.values())
 
 
 def _curtailment(case: Case, x: Schedule) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 
 from casuc import io
 from casuc.check import check_schedule, planner_tables, prove_infeasible
+from casuc.check.belonging import with_recorded_own_rows
 from casuc.cli.flags import given_options
 from casuc.cli.outputs import check_folder, check_outputs, is_worth_keeping
 from casuc.cli.progress import ProgressLine
@@ -50,7 +51,7 @@ def check(args: Namespace) -> int:
     if result.schedule is None:
         say("\n".join([f"{args.result} holds no schedule; its status is {result.status}.", *result.messages]))
         return _NO_SCHEDULE
-    verdict = check_schedule(case, result.schedule)
+    verdict = with_recorded_own_rows(check_schedule(case, result.schedule), result)
     say(check_summary(case, result, result.schedule, verdict))
     _write_tables(args.tables, case, result.schedule, verdict.feasible)
     return _DONE if verdict.feasible else _NO_SCHEDULE

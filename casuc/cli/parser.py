@@ -167,7 +167,7 @@ def _add_result_outputs(parser: ArgumentParser) -> None:
 
 
 def _add_tables(parser: ArgumentParser) -> None:
-    parser.add_argument("--tables", metavar="DIR", help="write units, buses, branches, periods and costs as CSV")
+    parser.add_argument("--tables", metavar="DIR", help="write devices, buses, branches, periods and costs as CSV")
 
 
 def _add_study_flags(parser: ArgumentParser) -> None:

@@ -6,7 +6,10 @@ from math import isclose
 
 import numpy as np
 
+from casuc.check.belonging import OWN
+from casuc.check.tables import costs_by_cause, injections
 from casuc.cli.chart import ASCII, BLOCKS, on_off_chart
+from casuc.cli.devices import case_facts, case_tables, operation_facts, shed_energy, span
 from casuc.cli.streams import can_say, width
 from casuc.cli.tables import facts_text, table_text
 from casuc.system import SYSTEM, TOLERANCE, Case, Result, Schedule, Verdict
@@ -18,14 +21,15 @@ def result_summary(case: Case, result: Result) -> str:
     """Only a feasible schedule shows a cost: that of a failed attempt would pass for an answer."""
     status, solver = _STATUSES[result.status], result.options.get("solver")
     how = ", ".join(filter(None, [result.method, solver, f"{result.seconds:.1f} s"]))
-    headline = f"{case.name}: {status} ({how})"
     schedule, verdict = result.schedule, result.verdict
     if not (result.feasible and schedule and verdict):
         attempt = [f"The closest attempt is {_verdict(verdict)}."] if verdict else []
-        return _paragraphs([headline], [*attempt, *result.messages])
-    facts = _facts(case, schedule, verdict)
+        return _paragraphs([f"{case.name}: {status} ({how})"], [*attempt, *_shed_too(case, schedule), *result.messages])
+    headline = f"{_feasible(case, schedule)} ({how})"
+    facts = _facts(case, schedule, verdict, result.own_cost)
     if result.gap is not None:
-        facts["gap"] = f"{result.gap:.2%}  (no schedule costs less than {result.lower_bound:,.2f})"
+        counted = ", own cost included" if result.own_cost else ""
+        facts["gap"] = f"{result.gap:.2%}  (no schedule costs less than {result.lower_bound:,.2f}{counted})"
     return _paragraphs([headline], [facts_text(facts)], _chart(case, schedule), list(result.messages))
 
 
@@ -36,13 +40,18 @@ def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verd
         doubts.append(f"The file's status, {claimed.status}, is wrong.")
     if claimed.cost is not None and not isclose(claimed.cost, verdict.cost, rel_tol=1e-6, abs_tol=0.01):
         doubts.append(f"The file's cost, {claimed.cost:,.2f}, is wrong: its schedule costs {verdict.cost:,.2f}.")
+    if OWN in verdict.worst or claimed.own_cost:
+        doubts.append("Own constraints and own cost are no part of the case: they are taken as the file records them.")
     if verdict.feasible:
-        return _paragraphs([f"{case.name}: feasible"], [facts_text(_facts(case, schedule, verdict))], doubts)
+        facts = _facts(case, schedule, verdict, claimed.own_cost)
+        return _paragraphs([_feasible(case, schedule)], [facts_text(facts)], doubts)
     violations = []
     for family in (family for family, amount in verdict.worst.items() if not amount <= TOLERANCE):
         named = [f"  {violation}" for violation in verdict.violations if violation.family == family]
-        violations += [f"{family}, largest first:", *named] if named else [f"{family}: cannot be evaluated"]
-    return _paragraphs([f"{case.name}: not feasible", f"The schedule is {_verdict(verdict)}."], violations, doubts)
+        unnamed = f"broken by {verdict.worst[family]:.3g}" if family == OWN else "cannot be evaluated"
+        violations += [f"{family}, largest first:", *named] if named else [f"{family}: {unnamed}"]
+    opening = [f"{case.name}: not feasible", f"The schedule is {_verdict(verdict)}.", *_shed_too(case, schedule)]
+    return _paragraphs(opening, violations, doubts)
 
 
 def case_summary(case: Case) -> str:
@@ -51,33 +60,46 @@ def case_summary(case: Case) -> str:
     rated = np.isfinite(network.rating).sum()
     facts = {
         "units": ", ".join(f"{count} {kind}" for kind, count in Counter(case.units.kind.tolist()).items()),
-        "load": f"{_span(load)} MW, with the peak in period {load.argmax() + 1}",
-        "capacity": f"{_span(capacity)} MW",
+        "load": f"{span(load)} MW, with the peak in period {load.argmax() + 1}",
+        "capacity": f"{span(capacity)} MW",
         "reserve": "; ".join(
-            f"{_span(need * base)} MW{'' if region == SYSTEM else f' in {region}'}"
+            f"{span(need * base)} MW{'' if region == SYSTEM else f' in {region}'}"
             for region, need in case.reserve.items()
         ),
         "limits": f"on the {network.line_limit} of {rated} of {network.n_branches} branches",
         "islands": str(network.island.max() + 1),
     }
-    return _paragraphs([repr(case)], [facts_text(facts)], [table_text(case.unit_table(), shortened=True)])
+    tables = ([table_text(table, shortened=True)] for table in (case.unit_table(), *case_tables(case)))
+    return _paragraphs([repr(case)], [facts_text(facts | case_facts(case))], *tables)
 
 
-def _facts(case: Case, schedule: Schedule, verdict: Verdict) -> dict[str, str]:
+def _feasible(case: Case, schedule: Schedule) -> str:
+    """A schedule that sheds load is feasible, and must not pass for one that serves it all."""
+    shed = shed_energy(case, schedule)
+    return f"{case.name}: feasible, but sheds {shed} of load" if shed else f"{case.name}: feasible"
+
+
+def _shed_too(case: Case, schedule: Schedule | None) -> list[str]:
+    if not (schedule and shed_energy(case, schedule)):
+        return []
+    return [f"It sheds {operation_facts(case, schedule)['shed load']}."]
+
+
+def _facts(case: Case, schedule: Schedule, verdict: Verdict, own_cost: float) -> dict[str, str]:
     costs, mwh = verdict.costs, case.base_mva * case.step_hours
-    parts = {
-        "cost": costs.total,
-        "  production": costs.production,
-        "  no-load": costs.no_load,
-        "  start-up": costs.startup,
-        "  shut-down": costs.shutdown,
-    }
+    parts = {"cost": costs.total} | {f"  {cause}": cost for cause, cost in costs_by_cause(case, costs).items()}
+    if own_cost:
+        parts |= {"own cost": own_cost, "with own cost": costs.total + own_cost}
     digits = max(len(f"{amount:z,.2f}") for amount in parts.values())
-    load, generation = case.load_p.sum() * mwh, schedule.p.sum() * mwh
-    share = f"  ({(generation - load) / load:z.2%} of the load)" if load > 0 else ""
+    supply = schedule.p.sum() + sum(power.real.sum() for power in injections(case, schedule).values())
+    load = case.load_p.sum() * mwh
+    losses = supply * mwh - load
+    where = " in the AC network" if case.device("dc_lines") else ""
+    share = f"  ({losses / load:z.2%} of the load)" if load > 0 else ""
     return {name: f"{amount:z{digits},.2f}" for name, amount in parts.items()} | {
         "verdict": f"{_verdict(verdict)}  (largest violation {max(verdict.worst.values()):.0e} p.u.)",
-        "losses": f"{generation - load:z,.1f} MWh{share}",
+        "losses": f"{losses:z,.1f} MWh{where}{share}",
+        **operation_facts(case, schedule),
     }
 
 
@@ -92,10 +114,6 @@ def _chart(case: Case, schedule: Schedule) -> list[str]:
     thermal = np.flatnonzero(case.units.thermal)
     names, marks = [case.units.names[unit] for unit in thermal], BLOCKS if can_say(BLOCKS) else ASCII
     return on_off_chart(names, schedule.on[thermal] > 0.5, width(sys.stdout), marks)
-
-
-def _span(values: np.ndarray) -> str:
-    return " to ".join(dict.fromkeys(f"{value:z,.1f}" for value in (values.min(), values.max())))
 
 
 def _paragraphs(*paragraphs: list[str]) -> str:

@@ -7,6 +7,7 @@ from casuc.plots.grid import line_loading, prices, voltages
 from casuc.plots.output import generation
 from casuc.plots.progress import convergence, cost_against_time, pump_history
 from casuc.plots.report import write_report
+from casuc.plots.stores import storage
 
 __all__ = [
     "commitment",
@@ -19,6 +20,7 @@ __all__ = [
     "pump_history",
     "relaxed_vs_rescaled",
     "save_figure",
+    "storage",
     "voltages",
     "write_report",
 ]

@@ -20,6 +20,7 @@ from casuc.system import Array, Case, InputError, Result, Schedule, write_atomic
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 BLUE, ORANGE, GREEN, PINK, SKY, RED, _ = PALETTE
 INK, GREY, PALE = "#222222", "#8a8f98", "#e4e7eb"
+SILVER, PURPLE, BROWN = "#b4b9c1", "#5e3c99", "#7a4a1d"  # the rest of a group; stores; DC lines
 WIDTH = 9.0  # inches
 
 _LONGEST_NAME = 24

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from casuc.plots import canvas
-from casuc.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PINK
+from casuc.plots.canvas import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PINK, PURPLE
 from casuc.plots.layout import MOST_REFINED, bus_positions
 from casuc.system import Array, Case, Indices
 
@@ -15,15 +15,19 @@ _SYMBOLS = {
     "thermal": ("Generator", "o", BLUE),
     "renewable": ("Renewable", "P", GREEN),
     "condenser": ("Condenser", "D", PINK),
+    "store": ("Store", "s", PURPLE),
     "load": ("Load", "v", ORANGE),
 }
 _MOST_NAMED = 15  # buses, for unit names to be written out
 _STALK = 0.36  # from a bus to its symbols, in branch lengths
+_BEND = 0.14  # of a DC line, in branch lengths, so that it hides no branch between the same buses
 
 
 def network(case: Case, ax: Axes | None = None) -> Axes:
-    """Buses and branches with their generators, condensers and loads. Buses are numbered if there are at most 300."""
-    grid, points = case.network, bus_positions(case.network)
+    """Buses, branches and DC lines, with units, stores and loads. Buses are numbered if there are at most 300."""
+    lines = case.device("dc_lines")
+    dc_ends = np.array([lines.from_bus, lines.to_bus] if lines else [[], []], int)
+    grid, points = case.network, bus_positions(case.network, dc_ends)
     detailed = grid.n_buses <= MOST_REFINED
     span = np.array([np.ptp(points.real), np.ptp(points.imag)]) + 1.6
     width = float(np.clip(0.7 * span[0], 7, 16)) if detailed else 11
@@ -34,13 +38,16 @@ def network(case: Case, ax: Axes | None = None) -> Axes:
 
     ends = points[np.column_stack([grid.from_bus, grid.to_bus])]
     _lines(ax, ends, GREY, 1.2 if detailed else 0.4)
-    attached = {kind: np.unique(case.units.bus[case.units.kind == kind]) for kind in _SYMBOLS}
+    arcs = _arcs(*points[dc_ends])
+    named = _named_devices(case)
+    attached = {kind: np.unique(buses) for kind, (_, buses) in named.items()}
     attached["load"] = np.flatnonzero(case.load_p.any(axis=1) | case.load_q.any(axis=1))
-    taken = np.concatenate([points, *(ends @ [share, 1 - share] for share in np.linspace(0.1, 0.9, 9))])
+    taken = np.concatenate([points, *arcs, *(ends @ [share, 1 - share] for share in np.linspace(0.1, 0.9, 9))])
     handles: list[Any] = []
     for kind, (label, marker, colour) in _SYMBOLS.items():
-        if not len(buses := attached[kind]):
+        if not len(attached.get(kind, ())):
             continue
+        buses = attached[kind]
         spots = points[buses]
         if detailed:
             spots, taken = _free_spots(spots, taken)
@@ -50,8 +57,11 @@ def network(case: Case, ax: Axes | None = None) -> Axes:
         handles += ax.plot(
             spots.real, spots.imag, marker, color=colour, ms=symbol_size, mew=0, zorder=layer, label=label
         )
-        if grid.n_buses <= _MOST_NAMED:
-            _name_units(ax, case, kind, buses, spots, spots - points[buses])
+        if grid.n_buses <= _MOST_NAMED and kind in named:
+            _name_devices(ax, *named[kind], spots, spots - points[buses])
+    if lines:
+        path = np.column_stack([arcs, np.full(len(arcs), np.nan)]).ravel()  # a NaN lifts the pen
+        handles += ax.plot(path.real, path.imag, "--", color=BROWN, linewidth=1.8, zorder=2.5, label="DC line")
     if detailed:
         _number_buses(ax, grid.bus_numbers, points, size)
 
@@ -66,6 +76,21 @@ def network(case: Case, ax: Axes | None = None) -> Axes:
         for symbol in ax.get_legend().legend_handles:  # type: ignore[union-attr]
             symbol.set_markersize(8)  # type: ignore[union-attr]
     return ax
+
+
+def _named_devices(case: Case) -> dict[str, tuple[Array, Indices]]:
+    """For each symbol but the load's, the names and the buses of its devices."""
+    units, stores = case.units, case.device("storage")
+    names = np.array(units.names)
+    named = {kind: (names[units.kind == kind], units.bus[units.kind == kind]) for kind in np.unique(units.kind)}
+    return named | {"store": (np.array(stores.names), stores.bus)} if stores else named
+
+
+def _arcs(starts: Array, stops: Array) -> Array:
+    """Line x point along it."""
+    share, along = np.linspace(0, 1, 21), (stops - starts)[:, None]
+    aside = 1j * np.exp(1j * np.angle(along))
+    return starts[:, None] + share * along + 4 * share * (1 - share) * _BEND * aside
 
 
 def _lines(ax: Axes, ends: Array, colour: str, width: float) -> None:
@@ -89,10 +114,10 @@ def _number_buses(ax: Axes, numbers: Indices, points: Array, size: float) -> Non
         ax.text(point.real, point.imag, str(number), ha="center", va="center_baseline", fontsize=font, zorder=5)
 
 
-def _name_units(ax: Axes, case: Case, kind: str, buses: Indices, spots: Array, outward: Array) -> None:
-    for bus, spot, away in zip(buses, spots, outward / _STALK, strict=True):
-        if len(units := np.flatnonzero((case.units.bus == bus) & (case.units.kind == kind))):
-            name = canvas.literal(case.units.names[units[0]]) + (f" +{len(units) - 1}" if len(units) > 1 else "")
-            side = "left" if away.real > 0.3 else "right" if away.real < -0.3 else "center"
-            offset = (11 * away.real, 15 * away.imag)
-            ax.annotate(name, (spot.real, spot.imag), offset, textcoords="offset points", ha=side, va="center")
+def _name_devices(ax: Axes, names: Array, buses: Indices, spots: Array, outward: Array) -> None:
+    for bus, spot, away in zip(np.unique(buses), spots, outward / _STALK, strict=True):
+        first, *more = names[buses == bus]
+        name = canvas.literal(first) + (f" +{len(more)}" if more else "")
+        side = "left" if away.real > 0.3 else "right" if away.real < -0.3 else "center"
+        offset = (11 * away.real, 15 * away.imag)
+        ax.annotate(name, (spot.real, spot.imag), offset, textcoords="offset points", ha=side, va="center")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
-from casuc.system import Array, Network
+from casuc.system import Array, Indices, Network
 
 MOST_REFINED = 300  # buses; refining takes time and memory in the square of their number
 _PIVOTS = 50
@@ -12,18 +12,22 @@ _BUS_CLEARANCE = 0.8
 _BRANCH_CLEARANCE = 0.33
 
 
-def bus_positions(network: Network) -> Array:
-    """A complex number per bus, with branches about 1 long. The same network always gets the same drawing."""
+def bus_positions(network: Network, dc_ends: Indices) -> Array:
+    """A complex number per bus, with branches about 1 long. The same network always gets the same drawing.
+
+    `dc_ends` is 2 x DC line. These lines count as branches, so that the islands which they join lie side by side.
+    """
     n_buses = network.n_buses
     if n_buses <= 2:
         return np.arange(n_buses, dtype=complex)
-    ends = np.array([network.from_bus, network.to_bus], np.int32)  # SciPy before 1.15 finds no paths with 64 bits
-    links = csr_array((np.ones(network.n_branches), tuple(ends)), shape=(n_buses, n_buses))
+    ends = np.hstack([[network.from_bus, network.to_bus], dc_ends])
+    ends = ends.astype(np.int32)  # SciPy before 1.15 finds no paths with 64 bits
+    links = csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(n_buses, n_buses))
     pivots = np.linspace(0, n_buses - 1, n_buses if n_buses <= MOST_REFINED else _PIVOTS).astype(int)
     hops = shortest_path(links, directed=False, unweighted=True, indices=pivots)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 2  # islands lie just apart
     points = _principal_plane(hops)
-    return _levelled(_spread(_relaxed(points, hops), network) if n_buses <= MOST_REFINED else points)
+    return _levelled(_spread(_relaxed(points, hops), network, *ends) if n_buses <= MOST_REFINED else points)
 
 
 def _principal_plane(hops: Array) -> Array:
@@ -44,12 +48,12 @@ def _relaxed(points: Array, hops: Array) -> Array:
     return points
 
 
-def _spread(points: Array, network: Network) -> Array:
+def _spread(points: Array, network: Network, from_bus: Indices, to_bus: Indices) -> Array:
     """Push buses away from each other, and off branches that would seem to end there."""
-    ends = network.at_buses(network.from_bus) + network.at_buses(network.to_bus)
+    ends = network.at_buses(from_bus) + network.at_buses(to_bus)
     passes_by = ends.toarray() == 0
     for _ in range(100):
-        start, along = points[network.from_bus], points[network.to_bus] - points[network.from_bus]
+        start, along = points[from_bus], points[to_bus] - points[from_bus]
         offset = points[:, None] - start
         share = np.clip((offset * along.conj()).real / np.maximum(abs(along) ** 2, 1e-12), 0, 1)
         off_branches = _push(offset - share * along, _BRANCH_CLEARANCE) * passes_by

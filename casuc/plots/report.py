@@ -4,18 +4,21 @@ from base64 import b64encode
 from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from casuc.check import check_schedule, prove_infeasible, warn_if_of_another_case
-from casuc.check.wording import period_spans
+from casuc.check.belonging import OWN, with_recorded_own_rows
+from casuc.check.tables import costs_by_cause
+from casuc.check.wording import figure
 from casuc.plots import canvas
 from casuc.plots.commitments import commitment, relaxed_vs_rescaled
 from casuc.plots.grid import line_loading, prices, voltages
+from casuc.plots.listings import listings
 from casuc.plots.output import generation
-from casuc.system import TOLERANCE, Case, Result, Schedule, write_atomically
+from casuc.plots.stores import storage
+from casuc.system import TOLERANCE, Case, Result, write_atomically
 from casuc.version import __version__
 
 _CAUSES_SHOWN = 3
@@ -42,13 +45,16 @@ def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
         lstrip_blocks=True,
     )
     pages.filters["amount"] = lambda value, decimals=2: f"{value:z,.{decimals}f}"
+    pages.filters["figure"] = figure
     page = pages.get_template("report.html").render(
         case=case,
         result=checked,
         proven=bool(proofs),
         doubts=list(_doubts(result, checked)),
         figures=list(_figures(case, checked)),
-        units=list(_unit_rows(case, canvas.final_schedule(case, checked))) if checked.schedule else [],
+        costs=costs_by_cause(case, checked.verdict.costs) if checked.verdict else {},
+        has_own_rows=bool(checked.verdict and OWN in checked.verdict.worst),
+        **(listings(case, checked.schedule) if checked.schedule else {"shed": None}),
         tolerance=TOLERANCE,
         version=__version__,
     )
@@ -57,7 +63,7 @@ def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
 
 def _rechecked(case: Case, result: Result, proofs: list[str]) -> Result:
     """The result with the status, cost and verdict that the checker gives it now."""
-    verdict = check_schedule(case, result.schedule) if result.schedule else None
+    verdict = with_recorded_own_rows(check_schedule(case, result.schedule), result) if result.schedule else None
     if verdict and verdict.feasible:
         status = "feasible"
     else:
@@ -77,7 +83,8 @@ def _doubts(claimed: Result, checked: Result) -> Iterator[str]:
     noise = 0.01 + 1e-6 * abs(checked.cost)
     if claimed.cost is not None and abs(claimed.cost - checked.cost) > noise:
         yield f"The result gives its cost as {claimed.cost:,.2f}, but in this case it costs {checked.cost:,.2f}."
-    if checked.feasible and claimed.lower_bound is not None and claimed.lower_bound > checked.cost + noise:
+    total = checked.cost + claimed.own_cost
+    if checked.feasible and claimed.lower_bound is not None and claimed.lower_bound > total + noise:
         yield "The result's lower bound lies above the cost, so neither it nor the gap holds for this case."
 
 
@@ -88,6 +95,8 @@ def _figures(case: Case, result: Result) -> Iterator[_Figure]:
         (commitment, "Commitment", "When each thermal unit is on."),
         (generation, "Generation", "Active and reactive output by unit, against the load."),
     ]
+    if case.device("storage"):
+        drawings.append((storage, "Stores", "The energy that the stores hold, and their power at the bus."))
     if result.relaxed:
         caption = "The relaxation's fractional commitment, its two rescalings (cut off at 1), and the final one."
         drawings.append((relaxed_vs_rescaled, "Relaxed and rescaled", caption))
@@ -99,18 +108,3 @@ def _figures(case: Case, result: Result) -> Iterator[_Figure]:
         drawings.append((prices, "Prices", "The cost of one more MWh at a bus, with the commitment held fixed."))
     for draw, title, caption in drawings:
         yield _Figure(draw.__name__, title, caption, b64encode(canvas.image(draw(case, result), "png")).decode())
-
-
-def _unit_rows(case: Case, schedule: Schedule) -> Iterator[dict[str, Any]]:
-    units = case.units
-    energy = schedule.p_mw.sum(axis=1) * case.step_hours
-    peak = schedule.p_mw.max(axis=1)
-    for unit in np.argsort(-energy, kind="stable"):
-        yield {
-            "name": units.names[unit],
-            "kind": units.kind[unit],
-            "bus": case.network.bus_numbers[units.bus[unit]],
-            "periods": period_spans(schedule.on[unit] > 0.5) or "none",
-            "energy": energy[unit],
-            "peak": peak[unit],
-        }

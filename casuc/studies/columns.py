@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+from casuc.check.tables import shed_load
 from casuc.io import write_table
 from casuc.studies.runs.job import Job
 from casuc.studies.runs.runner import Outcomes
-from casuc.system import PathLike, Result, Table
+from casuc.system import Case, PathLike, Result, Schedule, Table
 
 Row = dict[str, Any]
 
@@ -34,10 +35,17 @@ def stage_columns(result: Result) -> Row:
     return row
 
 
-def verdict_columns(result: Result) -> Row:
+def verdict_columns(case: Case, result: Result) -> Row:
     verdict = result.verdict
     feasibility = {"uc_ok": verdict and verdict.uc_feasible, "ac_ok": verdict and verdict.ac_feasible}
-    return feasibility | {"status": result.status, "cost": result.cost}
+    return feasibility | {"status": result.status, "cost": result.cost} | shed_column(case, result.schedule)
+
+
+def shed_column(case: Case, schedule: Schedule | None) -> Row:
+    """Where a case allows shedding, a feasible run need not serve its load."""
+    if not case.device("shedding"):
+        return {}
+    return {"shed_mwh": schedule and shed_load(case, schedule).sum() * case.step_hours}
 
 
 def milp_cost(result: Result) -> float | None:

@@ -63,7 +63,7 @@ def _write(jobs: list[Job], labels: list[columns.Row], outcomes: Outcomes, folde
     rows, named = [], {}
     for job, label in zip(jobs, labels, strict=True):
         result = columns.as_if_alone(outcomes, job)
-        figures = columns.stage_columns(result) | columns.verdict_columns(result)
+        figures = columns.stage_columns(result) | columns.verdict_columns(job.case, result)
         figures["milp_cost"] = columns.milp_cost(result)
         rows.append(label | figures | columns.closing_columns(result, outcomes.file(job)))
         name = "{rescale} + {rounding}, {solver}".format(**label) if job.relaxation else label["method"]

@@ -2,7 +2,7 @@
 
 from casuc.io import write_table
 from casuc.methods.signals import watched
-from casuc.studies.columns import closing_columns
+from casuc.studies.columns import closing_columns, shed_column
 from casuc.studies.runs.folder import claim_folder
 from casuc.studies.runs.runner import Runner, StudyProgress
 from casuc.studies.study_file import read_study
@@ -32,6 +32,7 @@ def sweep(
         for axes, job in runs:
             result = outcomes[job]
             figures = {"status": result.status, "cost": result.cost if result.feasible else None}
+            figures |= shed_column(job.case, result.schedule if result.feasible else None)
             rows.append(axes | figures | closing_columns(result, outcomes.file(job)))
         summary = Table.from_rows(rows)
         write_table(summary, folder / _SUMMARY)

@@ -72,3 +72,11 @@ def test_a_rolling_result(case, warns):
     result = casuc.solve_rolling(case, window=1, lookahead=1, method="relax-round")
     assert not warns(case, result.relaxed, result)
     assert warns(case.scaled(0.5), result.relaxed, result)
+
+
+@pytest.mark.parametrize("broken_by", [0.0, 0.3])
+def test_own_rows_are_no_sign_of_another_case(case, make_schedule, warns, broken_by):
+    schedule = make_schedule(case, [[0.5, 0.8]])
+    verdict = check_schedule(case, schedule)
+    verdict = replace(verdict, worst=verdict.worst | {"own": broken_by})
+    assert not warns(case, schedule, Result("not_found", schedule=schedule, verdict=verdict, own_cost=7.0))

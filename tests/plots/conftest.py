@@ -1,10 +1,11 @@
 from dataclasses import replace
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from casuc.io import Result, load_case
+from casuc.io import Result, load_case, load_result
 from casuc.system import Schedule
 
 AWKWARD_NAMES = ("$x_ and $y^", "<b>=1+1", "_Süd 1")
@@ -64,3 +65,10 @@ def one_bus():
     series = (np.full((1, 1), value, float) for value in (1, 0.5, 0, 0, 1, 0, 20))
     schedule = Schedule(case.units.names, case.network.bus_numbers, 100, *series)
     return case, Result("feasible", 1100, schedule, relaxed=schedule)
+
+
+@pytest.fixture
+def devices():
+    """In two half hours, G1 sends 50 MW, of which 44 arrive. The store takes 14 MW and gives 6; 30 MW are shed."""
+    folder = Path(__file__).parents[1] / "cli/devices"
+    return load_case(folder), load_result(folder / "result.json")

@@ -33,3 +33,10 @@ def test_islands_are_drawn_apart(six_bus):
 
 def test_a_single_bus(one_bus):
     assert {text.get_text() for text in plots.network(one_bus[0]).texts} == {"7", "G1"}
+
+
+def test_a_dc_line_runs_between_its_buses_and_a_store_is_named(devices, drawn):
+    ax = plots.network(devices[0])
+    places = {text.get_text(): text.get_position() for text in ax.texts}
+    assert drawn(ax, "DC line")[[0, -2]] == pytest.approx(np.array([places["1"], places["2"]]))
+    assert len(drawn(ax, "Store")) == 1 and "<b>Cell" in places

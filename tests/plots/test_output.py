@@ -23,3 +23,9 @@ def test_a_large_fleet_is_grouped_by_kind(ieee118, made_up):
     assert axes.shape == (2, 1)
     assert labels[:3] == ["Load", "Condensers (14)", "Other thermal (47)"]
     assert extent(axes[0, 0])[1] == pytest.approx(ieee118.units.p_min[:, 0].sum() * 100)
+
+
+def test_charging_and_dc_loss_stack_down_and_discharge_and_shed_load_up(devices):
+    active = plots.generation(*devices)[0, 0]
+    assert extent(active) == pytest.approx((-14 - 6, 50 + 6 + 30))
+    assert [text.get_text() for text in active.get_legend().get_texts()][:2] == ["Load", "Shed load"]

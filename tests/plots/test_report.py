@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from casuc.check import check_schedule
 from casuc.io import Result
 from casuc.plots import write_report
 
@@ -96,3 +97,28 @@ def test_a_result_of_another_case_is_warned_of_once(one_bus, page, caplog):
 def test_a_bound_above_the_cost_shows_no_gap(one_bus, page):
     case, result = one_bus
     assert "no valid lower bound" in page(case, replace(result, lower_bound=1200.0))
+
+
+def test_shed_load_comes_first_and_each_device_has_a_section(devices, page):
+    html = page(*devices)
+    assert "Feasible, but sheds load" in verdict(html) and "15.0 MWh of load" in verdict(html)
+    sections = re.findall(r'<section id="(\w+)"', html)
+    assert sections[:5] == ["verdict", "shed", "commitment", "generation", "storage"] and "dc_lines" in sections
+    cells = " | ".join(re.findall(r"<td[^>]*>(.*?)</td>", html))
+    assert "2 | 15.0 | 30.0 | 2 |" in cells
+    assert "&lt;b&gt;Cell | 2 | 20.0 | 7.0 | 3.0 | 10.0 | 10.5" in cells
+    assert "1 | 1 → 2 | 0.0 to 60.0 | 50.0 | 50.0 | 6.0" in cells
+    assert all(cost in html for cost in ("Storage 6.00", "DC lines 50.00", "Shedding 15,000.00"))
+
+
+def test_the_bound_includes_the_own_cost(one_bus, page):
+    case, result = one_bus
+    html = page(case, replace(result, own_cost=900.0, lower_bound=1980.0))
+    assert "2,000.00 in all" in html and "1.000 %" in html and "<strong>" not in verdict(html)
+
+
+def test_a_broken_own_row_stays_broken(one_bus, page):
+    case, result = one_bus
+    found = check_schedule(case, result.schedule)
+    html = page(case, replace(result, status="not_found", verdict=replace(found, worst=found.worst | {"own": 0.25})))
+    assert "No feasible schedule found" in verdict(html) and "broken by 0.25" in html

@@ -27,6 +27,7 @@ _FIGURES = {
     "network.png": "The network",
     "relaxed-vs-rescaled.png": "Relaxed, rescaled and final commitments (Re-RUC + UC-ER)",
     "generation.png": "Active and reactive generation, relaxed and final (Re-RUC + UC-ER)",
+    "storage.png": "The stores' levels and power (Re-RUC + UC-ER)",
     "commitment.png": "When each unit is on (Re-RUC + UC-ER)",
     "voltages.png": "Voltages against their limits (Re-RUC + UC-ER)",
     "line-loading.png": "The most loaded branches (Re-RUC + UC-ER)",
@@ -53,7 +54,7 @@ def reproduce(
     `quick` leaves out Bonmin and most runs of the pump. `sweep` explains the last three keywords.
     """
     runner, plan = Runner(scheduler, workers, progress), Experiments(load_case(case), solver, quick)
-    with claim_folder(out, [_CONTENTS, _PUMP_RUNS, *_TABLES, *_FIGURES]) as folder:
+    with claim_folder(out, [_CONTENTS, _PUMP_RUNS, *_TABLES, *_figures(plan)]) as folder:
         return _reproduce(plan, runner, folder)
 
 
@@ -73,6 +74,10 @@ def _reproduce(plan: Experiments, runner: Runner, folder: Path) -> dict[str, Tab
     return {title: tables[name] for name, title in _TABLES.items()}
 
 
+def _figures(plan: Experiments) -> dict[str, str]:
+    return {name: title for name, title in _FIGURES.items() if name != "storage.png" or plan.case.device("storage")}
+
+
 def _draw(plan: Experiments, outcomes: Outcomes, folder: Path) -> None:
     from casuc import plots
 
@@ -81,6 +86,8 @@ def _draw(plan: Experiments, outcomes: Outcomes, folder: Path) -> None:
     write_figure(folder / "network.png", plots.network, case)
     write_figure(folder / "relaxed-vs-rescaled.png", plots.relaxed_vs_rescaled, case, featured)
     write_figure(folder / "generation.png", plots.generation, case, featured)
+    if "storage.png" in _figures(plan):
+        write_figure(folder / "storage.png", plots.storage, case, featured)
     write_figure(folder / "commitment.png", plots.commitment, case, featured)
     write_figure(folder / "voltages.png", plots.voltages, case, featured)
     write_figure(folder / "line-loading.png", plots.line_loading, case, featured)
@@ -101,6 +108,6 @@ def _contents(plan: Experiments, folder: Path) -> str:
     ]
     if plan.solver != "pslp":
         lines.append("Only PSLP's relaxation has a penalty weight, so the rows of the five weights are the same runs.")
-    files = _TABLES | {_PUMP_RUNS: "Each run of the pump"} | _FIGURES
+    files = _TABLES | {_PUMP_RUNS: "Each run of the pump"} | _figures(plan)
     listing = [f"{name:<25}{title}" for name, title in files.items() if (folder / name).exists()]
     return "\n".join([*lines, "", *listing, ""])

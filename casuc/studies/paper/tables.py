@@ -17,7 +17,7 @@ def rounding_rows(runs: Labelled, outcomes: Outcomes) -> list[Row]:
     rows = []
     for label, job in runs:
         result = columns.as_if_alone(outcomes, job)
-        figures = columns.stage_columns(result) | columns.verdict_columns(result)
+        figures = columns.stage_columns(result) | columns.verdict_columns(job.case, result)
         rows.append(label | figures | columns.closing_columns(result, outcomes.file(job)))
     return rows
 
@@ -30,6 +30,9 @@ def commitment_rows(case: Case, jobs: dict[str, Job], outcomes: Outcomes) -> lis
         {"unit": "cost"} | {name: result.cost for name, result in results.items()},
         {"unit": "milp_cost"} | {name: columns.milp_cost(result) for name, result in results.items()},
     ]
+    if case.device("shedding"):
+        shed = {name: columns.shed_column(case, result.schedule)["shed_mwh"] for name, result in results.items()}
+        rows.append({"unit": "shed_mwh"} | shed)
     for unit in np.flatnonzero(case.units.thermal):
         spans = {name: r.schedule and _spans(r.schedule.on[unit] > 0.5) for name, r in results.items()}
         rows.append({"unit": case.units.names[unit]} | spans)
@@ -47,7 +50,7 @@ def pump_run_rows(runs: Labelled, outcomes: Outcomes) -> list[Row]:
             "solver_iter": sum(stage.iterations for stage in result.stages),
         }
         closing = columns.closing_columns(result, outcomes.file(job))
-        rows.append(label | effort | columns.verdict_columns(result) | closing)
+        rows.append(label | effort | columns.verdict_columns(job.case, result) | closing)
     return rows
 
 
