@@ -106,10 +106,10 @@ class Node:
             return {}
         return {key: self[key] for key in self.value or {}}
 
-    def check_spelling(self, known: Collection[str]) -> None:
+    def check_spelling(self, known: Collection[str], besides: Collection[str] = ()) -> None:
         """Other tools may add keys of their own, but one that resembles a missing key of ours is a slip."""
         members = self.members()
-        for key in members.keys() - known:
+        for key in members.keys() - known - set(besides):
             if match := closest(key.strip(), (name for name in known if name not in members)):
                 members[key].refuse(f"unknown key; did you mean {match!r}?")
 

@@ -7,6 +7,7 @@ from pathlib import Path
 USUAL = (
     "days",
     "networks",
+    "rules",
     "alternatives",
     "scaling",
     "ablation",

@@ -5,9 +5,11 @@ This alone needs ../shared, for the yardstick, the referee and the cases on whic
 
 import platform
 import sys
+from pathlib import Path
 
 import psutil
-from support.harness import REFEREE, SCRATCH, SHARED, bundled, header, python, row, solve
+from support.harness import REFEREE, SCRATCH, SHARED, bundled, header, measure, python, row, solve
+from support.questions import CASES, RULES
 
 BEST_KNOWN = {"ieee118": 1_714_635, "ieee118_light": 960_915}
 
@@ -25,10 +27,12 @@ def yardstick():
     return seconds
 
 
-def main():
+def main(*only):
     if not REFEREE.exists():
         sys.exit(f"This benchmark needs the yardstick, the referee and the case generator in {REFEREE.parent}.")
     b, ieee118 = yardstick(), bundled("ieee118")
+    if only == ("questions",):
+        return questions(b)
     relax_round = ("--method", "relax-round", "--solver")
     runs = [
         ("six_bus", bundled("six_bus"), (), 99_689, 0.1),
@@ -54,7 +58,23 @@ def main():
         run = solve(bundled(name), "--bound")
         bound = run.result["lower_bound"]
         row(name, run, f"{bound:,.0f}", f"{1 - bound / run.cost:.2%}", f"{run.seconds:.1f}")
+    print()
+    questions(b)
+
+
+def questions(b):
+    """A rule needs Python, so each runs as a script of a few lines."""
+    header("question", "cost", "above the reference", "seconds", "time / B", "MB")
+    runs = {name: (solve(SHARED / "questions" / name), cost) for name, cost in CASES.items()}
+    for name, rule in RULES.items():
+        runs[name] = (
+            measure(bundled(rule.case), Path(__file__).with_name("support") / "questions.py", name),
+            rule.reference,
+        )
+    for name, (run, reference) in runs.items():
+        above = f"{run.cost / reference - 1:+z.3%}" if run.is_feasible else ""
+        row(name, run, above, f"{run.seconds:.1f}", f"{run.seconds / b:.2f}", f"{run.megabytes:.0f}")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

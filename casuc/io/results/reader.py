@@ -28,7 +28,7 @@ def load_result(path: PathLike, case: Case | None = None) -> Result:
     """Read a result file. With `case`, its units and buses must be those of the case, and come in the case's order."""
     faults = Faults()
     root = open_result(path, faults)
-    root.check_spelling(("format_version", "status", "cost", "lower_bound", "units", "buses"))
+    root.check_spelling(("format_version", "status", "cost", "lower_bound", "units", "buses"), besides=_KEYS)
     status = spelling(str(root["status"].value))
     if status not in _STATUSES:
         root["status"].expected(f"one of {', '.join(_STATUSES)}")

@@ -76,8 +76,13 @@ def confirm(case, result_file):
 
 def solve(case, *flags):
     """Run `casuc solve` as a user would, and confirm its schedule."""
+    return measure(case, "-m", "casuc", "solve", case, *flags, "--out")
+
+
+def measure(case, *arguments):
+    """Run Python with these arguments and then the name of a result file, and confirm the schedule in it."""
     out, peak, started = SCRATCH / f"{uuid4()}.json", 0, time.perf_counter()
-    command = [sys.executable, "-m", "casuc", "solve", case, *map(str, flags), "--out", out]
+    command = [sys.executable, *map(str, arguments), out]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         peak = max(peak, _memory(process))

@@ -1,6 +1,7 @@
 """Five rules with reference costs: each as a user would write it, and recomputed from a result file by PYPOWER."""
 
 import json
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,15 @@ from pypower.idx_gen import PMAX
 
 import casuc
 
-CASES = Path(__file__).resolve().parents[3] / "cases"
+BUNDLED = Path(__file__).resolve().parents[3] / "cases"
+# The costs of known schedules for the cases in ../shared/questions.
+CASES = {
+    "storage": 95_453.66,
+    "dc_line": 99_863.67,
+    "outage": 134_755.01,
+    "shedding": 150_910.21,
+    "storage_118": 1_713_072,
+}
 
 
 class Rule(NamedTuple):
@@ -25,7 +34,7 @@ class Rule(NamedTuple):
         model.constraint("rule", self.relation(model, case))
 
     def excess(self, result_file):
-        return np.max(self.excess_mw(Recomputed(CASES / self.case / "network.m", result_file)))
+        return np.max(self.excess_mw(Recomputed(BUNDLED / self.case / "network.m", result_file)))
 
 
 class Recomputed:
@@ -57,3 +66,7 @@ RULES = {
         1_717_279,
     ),
 }
+
+if __name__ == "__main__":
+    name, out = sys.argv[1:]
+    casuc.solve(RULES[name].case, "auto", constraints=RULES[name]).save(out)

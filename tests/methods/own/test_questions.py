@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 
 import casuc
-from tests.benchmarks.support.questions import RULES
+from tests.benchmarks.support.questions import CASES, RULES
 
 SHARED = Path(__file__).parents[4] / "shared"
-CASES = {"storage": 95_453.66, "dc_line": 99_863.67, "outage": 134_755.01, "shedding": 150_910.21}
 
 
 @pytest.mark.parametrize("name", RULES)
