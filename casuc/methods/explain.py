@@ -45,6 +45,8 @@ def explain_own(case: Case, own: OwnOutcome) -> list[str]:
     sentences = []
     if own.in_the_way:
         sentences.append(f"The cause is {your_constraints(own.in_the_way)}, against which the closest attempt presses.")
+    elif own.on_the_commitment:
+        sentences.append(f"The cause may be {your_constraints(own.on_the_commitment)}, on which units run.")
     if own.violations:
         sentences.append(f"{listed((worded(case, broken) for broken in own.violations), _ITEMS_SHOWN, '; ')}.")
     return sentences

@@ -26,6 +26,7 @@ class OwnOutcome:
     duals: dict[str, Array]
     values: dict[str, Array]
     in_the_way: list[str] = field(default_factory=list)  # constraints for whose sake something is missing
+    on_the_commitment: list[str] = field(default_factory=list)  # constraints whose price no dispatch can tell
 
 
 @dataclass(frozen=True, eq=False)

@@ -165,4 +165,5 @@ class OwnRows:
             duals={block.name: block.shaped(duals) for block in self.constraints},
             values=self.values(point),
             in_the_way=[block.name for block in self.constraints if is_strained[block.positions].any()],
+            on_the_commitment=self.settled_constraints(),
         )

@@ -5,6 +5,7 @@ Each step has the name that it has in docs/methods.md.
 
 from casuc.formulation.leeway import Leeway
 from casuc.methods.run import Run
+from casuc.methods.search.master import Proposal
 from casuc.methods.search.settings import settings_for
 from casuc.methods.search.state import Search
 from casuc.methods.search.steps import commit, dispatch, exhaust, move, relax_each_period, repair
@@ -15,16 +16,22 @@ def auto(run: Run) -> None:
     relax_each_period(search)
     if search.hopeless_periods:
         _serve_the_other_periods(search)
-        _offer_closest_attempt(search)
-        return
+    else:
+        _look_for_a_schedule(search)
+    if search.best and not search.has_schedule:
+        _offer_closest_attempt(search, Leeway.fixed(search.best.on, search.best.plan))
+
+
+def _look_for_a_schedule(search: Search) -> None:
     for _ in range(search.settings.attempts):
         _commit_dispatch_and_repair(search)
+        if search.is_out_of_reach:
+            return
         move(search)
         exhaust(search)
         if search.has_schedule or not search.best:
             return
         search.raise_penalty()
-    _offer_closest_attempt(search)
 
 
 def _commit_dispatch_and_repair(search: Search) -> None:
@@ -37,10 +44,21 @@ def _commit_dispatch_and_repair(search: Search) -> None:
         if not candidate or proposal.on.tobytes() in proposed:
             return
         proposed.add(proposal.on.tobytes())
+        search.is_out_of_reach = _is_out_of_reach(search, proposal)
+        if search.is_out_of_reach:
+            return
         repair(search, candidate)
         surprise = search.run.best_cost - proposal.expected_cost
         if surprise <= trusted * abs(proposal.expected_cost):
             return
+
+
+def _is_out_of_reach(search: Search, proposal: Proposal) -> bool:
+    """A cap over the day, or a store's energy, can rule out every schedule although each period has one."""
+    if search.has_schedule or not (search.own or search.dispatcher.links_periods):
+        return False
+    falls_far_short = proposal.shortfall > search.settings.far_short
+    return falls_far_short and search.master.relaxation(search.settings.master).status == "infeasible"
 
 
 def _serve_the_other_periods(search: Search) -> None:
@@ -54,10 +72,8 @@ def _serve_the_other_periods(search: Search) -> None:
             return
 
 
-def _offer_closest_attempt(search: Search) -> None:
+def _offer_closest_attempt(search: Search, leeway: Leeway) -> None:
     """The search leaves seams broken while power is missing, so they are mended here."""
     with search.run.stage("dispatch"):
-        if search.best:
-            leeway = Leeway.fixed(search.best.on, search.best.plan)
-            if spans := search.dispatcher.dispatch(leeway):
-                search.offer(leeway, spans)
+        if spans := search.dispatcher.dispatch(leeway):
+            search.offer(leeway, spans)

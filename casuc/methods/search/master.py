@@ -1,6 +1,6 @@
 """The master: the unit commitment MILP with cuts in place of the network. Here is what the search asks of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,7 +23,8 @@ class Proposal:
     """The master's answer. Only one that is `found` has a commitment."""
 
     solution: Solution
-    plan: Plan
+    plan: Plan = field(default_factory=Plan)
+    shortfall: float = 0.0  # p.u. by which it misses cuts, reserve and the user's rows
 
     @property
     def found(self) -> bool:
@@ -83,4 +84,6 @@ class Master:
 
 
 def _proposal(master: MasterModel, solution: Solution) -> Proposal:
-    return Proposal(solution, master.problem.plan(solution) if solution.has_point else Plan())
+    if not solution.has_point:
+        return Proposal(solution)
+    return Proposal(solution, master.problem.plan(solution), master.problem.shortfall(solution))

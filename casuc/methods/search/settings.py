@@ -46,6 +46,7 @@ class Settings:
     repairs: int = 4  # per round
     called_on: float = 1e-4  # a relaxed commitment or output above this is no solver's noise
     harmful_price: float = 0.05  # share of the penalty; a price below minus this comes from excess power
+    far_short: float = 0.05  # p.u. that a master misses in all; the cuts are not wrong by so much
     exhaust_up_to: int = 150  # open decisions, up to which each exact master takes well under a second
     exact: float = 2e-5  # share of the cost that counts as nothing cheaper
     exact_rounds: int = 40  # where cuts cannot tell commitments apart, this ends the enumeration

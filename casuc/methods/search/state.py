@@ -43,6 +43,7 @@ class Search:
         self.estimates = Estimates(run.case, settings.moves.remembered_prices)
         self.best: Candidate | None = None  # by penalised cost, so it need not be feasible
         self.hopeless_periods: set[int] = set()  # which miss power even with fractional commitments
+        self.is_out_of_reach = False  # even the master's LP cannot keep every row
         self._learnt: set[SpanSolution] = set()
 
     @property

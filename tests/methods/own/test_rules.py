@@ -173,8 +173,13 @@ def test_each_window_has_the_whole_cap_and_the_result_says_so(make_case):
 
 @pytest.mark.parametrize(
     "relation",
-    [lambda m: m["p"].sum() <= 1, lambda m: m["p_from"] <= 0.1, lambda m: m["on"][:, 0].sum() >= 3],
-    ids=["energy", "flow", "states"],
+    [
+        lambda m: m["p"].sum() <= 1,
+        lambda m: m["p_from"] <= 0.1,
+        lambda m: m["on"][:, 0].sum() >= 3,
+        lambda m: m["on"][0] <= 0,
+    ],
+    ids=["energy", "flow", "states", "capacity"],
 )
 def test_a_rule_that_cannot_be_kept_is_named(pair, relation):
     result = casuc.solve(pair, "auto", constraints=lambda model, case: model.constraint("harsh", relation(model)))
