@@ -46,9 +46,9 @@ class Problem:
             if kind.device.key in plan.devices:
                 kind.follow(plan.devices[kind.device.key])
 
-    def settle(self, solution: Solution, is_read: bool) -> bool:
+    def narrow(self, solution: Solution, is_read: bool) -> bool:
         """Whether any kind has narrowed its bounds, so that a dispatch must be solved again."""
-        narrowed = [kind.settle(solution, is_read) for kind in self.fleet.kinds]
+        narrowed = [kind.narrow(solution, is_read) for kind in self.fleet.kinds]
         return any(narrowed)
 
     def fix_commitment(self, on: Array) -> None:

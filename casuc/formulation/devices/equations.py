@@ -77,7 +77,7 @@ class Equations(ABC):
         """The spans' operation, with whatever only the whole horizon can tell."""
         return operation
 
-    def settle(self, solution: Solution, is_read: bool) -> bool:
+    def narrow(self, solution: Solution, is_read: bool) -> bool:
         """Narrow bounds where a dispatch breaks a rule that only binaries can state. Returns whether it did.
 
         `is_read` says that a user's rows may read the kind's blocks.
@@ -89,7 +89,7 @@ class Equations(ABC):
         return None
 
     def follow(self, planned: Array) -> None:
-        """Let that part guide `settle`."""
+        """Let that part guide `narrow`."""
 
     # Points.
 

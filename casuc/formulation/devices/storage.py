@@ -43,7 +43,7 @@ class StorageEquations(Equations):
         self._add_balance(self.device.energy_initial[:, None])
 
     def add_span_rules(self) -> None:
-        """Nothing here keeps a store from charging and discharging at once; `settle` does."""
+        """Nothing here keeps a store from charging and discharging at once; `narrow` does."""
         self._add_balance(self.model.variable("storage.energy_before", (len(self.device.names), 1)))
 
     def pose(self, limits: Limits) -> None:
@@ -73,7 +73,7 @@ class StorageEquations(Equations):
             limits |= {f"{name}_min": low, f"{name}_max": high}
         return {name: np.broadcast_to(values, floor.shape) for name, values in limits.items()}
 
-    def settle(self, solution: Solution, is_read: bool) -> bool:
+    def narrow(self, solution: Solution, is_read: bool) -> bool:
         """Where a store charges and discharges at once, leave it the direction of its plan, or else of its energy."""
         stores = self.device
         both = np.minimum(solution.value(self._charge), solution.value(self._discharge))

@@ -46,10 +46,8 @@ class OneSided:
         with np.errstate(invalid="ignore"):
             intercept = self.curved(point) - slopes @ point
             for corner in self._corners:
-                at_corner = self.curved(corner)
-                intercept = np.where(
-                    np.isfinite(at_corner), np.minimum(intercept, at_corner - slopes @ corner), intercept
-                )
+                through_corner = self.curved(corner) - slopes @ corner
+                intercept = np.where(np.isfinite(through_corner), np.minimum(intercept, through_corner), intercept)
         terms = np.flatnonzero(self.has_tangents & np.isfinite(intercept) & np.isfinite(abs(slopes).sum(axis=1)))
         return OwnTangents(terms, slopes[terms], intercept[terms])
 
@@ -68,18 +66,15 @@ class OwnInMilp:
         self.point = built_in + _add_variables(model, own)
         self.binaries = model["own.binary"]
         self._values = model.variable("own.terms", len(terms.row))
-        in_rows = sp.csr_array(
-            (np.ones(len(terms.row)), (terms.row, np.arange(len(terms.row)))), (len(rows.source), len(terms.row))
-        )
+        in_rows = sp.eye_array(len(rows.source), format="csc")[:, terms.row]  # row x term
         body = substituted(terms.affine, [(own.body.variable, self.point)]) + in_rows @ self._values
 
         is_hard = own.is_settled[rows.source] & (in_rows.sum(axis=1) == 0)
         is_elastic = ~rows.is_cost & ~is_hard & np.isfinite(penalty)
         self.slack = model.variable("own.slack", len(rows.source), lower=0, upper=np.where(is_elastic, np.inf, 0))
         model.constraint("own.rows", body / own.scale[rows.source] <= self.slack, where=~rows.is_cost)
-        model.minimize(
-            model.objective + (rows.is_cost * body).sum() + (penalty if is_elastic.any() else 0) * self.slack.sum()
-        )
+        for_missing = penalty * self.slack.sum() if is_elastic.any() else 0
+        model.minimize(model.objective + (rows.is_cost * body).sum() + for_missing)
         for share in _FIRST_TANGENTS if len(terms.row) else ():
             self.add(f"own.tangents at {share}", rows.tangents(own.elements.between(share)))
 

@@ -1,5 +1,6 @@
 """Run the user's function on a model of the whole horizon, and read off what it added."""
 
+import logging
 from dataclasses import fields
 from itertools import accumulate, pairwise
 from typing import Any
@@ -16,6 +17,8 @@ from casuc.formulation.own.function import Extension, extended
 from casuc.formulation.own.rows import COST, FLOWS, OWN, Elements, Named, OwnRows
 from casuc.formulation.problems import ac_problem
 from casuc.system import Array, Case, InputError
+
+log = logging.getLogger(__name__)
 
 
 class Unreadable(InputError):
@@ -71,7 +74,7 @@ def _model_to_extend(case: Case) -> tuple[Model, dict[str, Variable]]:
 def _add_bounds_as_rows(model: Model, variable: Variable, old_lower: Array, old_upper: Array) -> None:
     lower, upper = bounds(variable)
     if (lower < old_lower).any() or (upper > old_upper).any():
-        raise Unreadable(f"widen the bounds of {variable.name}")
+        log.warning("Your constraints widen bounds of %s, but the case's own limits still hold", variable.name)
     if (lower > old_lower).any():
         least = np.where(lower > old_lower, lower, -np.inf).reshape(variable.shape)
         model.constraint(f"lower bound of {variable.name}", variable >= least)

@@ -133,7 +133,7 @@ class OwnRows:
     def point(self, units: Units, on: Array, planned: Array | None) -> Array:
         """A planned point, or else the start values, with the elements of a commitment put in."""
         elements = self.elements
-        point = (elements.start if planned is None else planned).copy()
+        point = elements.start.clip(elements.lower, elements.upper) if planned is None else planned.copy()
         point[elements.is_binary] = point[elements.is_binary].round()
         change = on * 1.0 - units.on_before(on)
         for name, values in (("on", on), ("start", change > 0), ("stop", change < 0)):

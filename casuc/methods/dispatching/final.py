@@ -51,7 +51,7 @@ def _as_one_problem(run: Run, leeway: Leeway, own_values: Mapping[str, Array]) -
     for variable in binaries:
         problem.model.fix(variable, own_values.get(variable.name, variable.start).round())
     solution = _solve(run, problem)
-    while solution.feasible and problem.settle(solution, is_read=True):
+    while solution.feasible and problem.narrow(solution, is_read=True):
         problem.model.start_from(solution)
         solution = _solve(run, problem)
     if solution.feasible:

@@ -116,7 +116,7 @@ def solve_span(models: SpanModels, span: SpanProblem, solver: str, deadline: flo
     if not span.guess or not solution.feasible:
         problem.start_flat(span.may_on)
         solution = solve(is_near=False)
-    while not span.is_relaxed and solution.feasible and problem.settle(solution, is_read=bool(posed.own)):
+    while not span.is_relaxed and solution.feasible and problem.narrow(solution, is_read=bool(posed.own)):
         problem.start_at(problem.schedule(solution))
         solution = solve(is_near=True)
     is_usable = solution.has_point and solution.has_duals and np.isfinite(solution.objective)

@@ -43,7 +43,8 @@ class Master:
     """Each question gets a new model. Cuts, tangents and simplex bases carry over from one to the next."""
 
     def __init__(self, run: Run, cuts: CutPool, own: OneSided | None) -> None:
-        self._run, self._case = run, tightened(run.case)
+        may_want_more_reserve = own and "reserve" in own.own.elements.block  # than the tighter limits would leave
+        self._run, self._case = run, run.case if may_want_more_reserve else tightened(run.case)
         self._rows = AddedRows(cuts, own)
         self._first_basis, self._dive_basis = Basis(), Basis()
 

@@ -69,8 +69,8 @@ class Search:
         candidate, spans = None, self.dispatcher.solve(leeway)
         while spans:
             candidate = self._judge(leeway, spans)
-            is_settled = np.isfinite(candidate.penalised_cost)
-            spans = None if is_settled else self.dispatcher.join_at_broken_seams(leeway, spans)
+            is_final = np.isfinite(candidate.penalised_cost)
+            spans = None if is_final else self.dispatcher.join_at_broken_seams(leeway, spans)
         to_beat = self.best.penalised_cost if self.best else np.inf
         if candidate and candidate.penalised_cost < to_beat:
             self.best = candidate

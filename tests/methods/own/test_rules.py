@@ -110,6 +110,23 @@ def test_the_bound_counts_linear_rows_and_squares(pair, rule):
     assert casuc.solve(pair, "auto", constraints=rule, bound=True).gap < 1e-3
 
 
+def test_a_rule_may_ask_for_more_reserve_than_the_load(make_case):
+    def rule(model, case):
+        model.constraint("rule", model["reserve"].sum() >= 5)
+
+    case = make_case([(0, 900, 0, 10, 0, 0), (0, 900, 0, 30, 100, 0)], {"load_mw": [50]})
+    result = casuc.solve(case, "auto", constraints=rule, bound=True)
+    assert (result.cost, result.lower_bound) == pytest.approx((500, 500), rel=1e-4)
+
+
+def test_wider_bounds_get_a_warning(pair, caplog):
+    def wider(model, case):
+        model["vm"].upper = 1.2
+
+    assert casuc.solve(pair, "auto", constraints=wider).feasible
+    assert "widen bounds of vm" in caplog.text
+
+
 def test_a_concave_cost_has_no_bound_and_says_why(pair):
     def discount(model, case):
         model.minimize(model.objective - 100 * (model["p"][0] ** 2).sum())
