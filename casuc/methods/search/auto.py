@@ -37,7 +37,6 @@ def _look_for_a_schedule(search: Search) -> None:
 def _commit_dispatch_and_repair(search: Search) -> None:
     """Until the master foresees the best cost, or repeats itself."""
     proposed: set[bytes] = set()
-    trusted = search.settings.trusted * (search.settings.joint_trust if search.dispatcher.links_periods else 1)
     for _ in range(search.settings.rounds):
         proposal = commit(search)
         candidate = dispatch(search, proposal)
@@ -49,7 +48,7 @@ def _commit_dispatch_and_repair(search: Search) -> None:
             return
         repair(search, candidate)
         surprise = search.run.best_cost - proposal.expected_cost
-        if surprise <= trusted * abs(proposal.expected_cost):
+        if surprise <= search.settings.trusted * abs(proposal.expected_cost):
             return
 
 

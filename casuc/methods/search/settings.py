@@ -42,7 +42,6 @@ class Settings:
     attempts: int = 3  # the penalty rises by its factor from one to the next
     rounds: int = 4  # of commit, dispatch and repair; later ones seldom gain
     trusted: float = 3e-3  # the rounds end when the master foresees the best cost to this share
-    joint_trust: float = 2  # times that share where each round costs a joint dispatch, which one process does alone
     repairs: int = 4  # per round
     called_on: float = 1e-4  # a relaxed commitment or output above this is no solver's noise
     harmful_price: float = 0.05  # share of the penalty; a price below minus this comes from excess power
