@@ -30,9 +30,12 @@ class Case:
     reserve: dict[str, Array]  # region -> requirement per period; always has SYSTEM
     step_hours: float = 1.0
     others: tuple[Device, ...] = ()  # one for each further kind of device that the case has
+    times: tuple[str, ...] | None = field(default=None, compare=False)  # a label for each period, if the case has any
     periods_before: int = field(default=0, compare=False)  # in a longer horizon, whose numbers messages then use
 
     def __post_init__(self) -> None:
+        if self.times and len(self.times) != self.n_periods:  # as after a `replace` of the loads by a longer horizon
+            object.__setattr__(self, "times", None)
         if self.others:
             fitted = tuple(device.under_load(self.load_p, self.load_q) for device in self.others)
             object.__setattr__(self, "others", fitted)
@@ -83,13 +86,16 @@ class Case:
         """Periods `start` to `stop - 1`, counted from 0. A window after the first has an unknown initial state."""
         span = slice(start, stop)
         reserve = {region: required[span] for region, required in self.reserve.items()}
-        part = replace(self, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve)
+        times = self.times and self.times[span]
+        part = replace(self, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve, times=times)
         return deepcopy(part.with_devices(device.window(start, stop) for device in self.devices))
 
     def stand_in(self, n_periods: int) -> "Case":
         """A case with no load and no history, whose model serves any periods of this one once it has their data."""
         no_load = np.zeros((self.network.n_buses, n_periods))
-        blank = replace(self, load_p=no_load, load_q=no_load, reserve=dict.fromkeys(self.reserve, no_load[0]))
+        blank = replace(
+            self, load_p=no_load, load_q=no_load, reserve=dict.fromkeys(self.reserve, no_load[0]), times=None
+        )
         return blank.with_devices(device.stand_in(n_periods) for device in self.devices)
 
     def unit_table(self) -> Table:
