@@ -118,6 +118,7 @@ class Case:
         """One row per period, in MW and Mvar."""
         return Table(
             period=np.arange(1, self.n_periods + 1),
+            **({"time": self.times} if self.times else {}),
             load_mw=self.load_p.sum(axis=0) * self.base_mva,
             load_mvar=self.load_q.sum(axis=0) * self.base_mva,
             reserve_mw=self.reserve[SYSTEM] * self.base_mva,

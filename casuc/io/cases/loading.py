@@ -129,6 +129,7 @@ def assemble_case(
         reserve={region: required / base for region, required in reserves.items()},
         step_hours=settings.step_hours,
         others=tuple(device for device in others if device is not None),
+        times=period_sheet.times,
     )
     check_islands(case, grid.source, faults)
     faults.raise_any()

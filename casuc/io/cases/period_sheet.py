@@ -11,7 +11,7 @@ from casuc.io.faults import Faults, quoted
 from casuc.io.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from casuc.io.matpower.reader import Grid
 from casuc.io.tables import titles
-from casuc.io.tables.clock import are_numbers, label_problems
+from casuc.io.tables.clock import are_numbers, label_problems, times_of
 from casuc.io.tables.names import NameIndex
 from casuc.io.tables.sheet import Column, Layout, Sheet, read_sheet
 from casuc.spelling import advice, listed
@@ -39,6 +39,7 @@ class PeriodSheet:
 
     def __init__(self, source: Any, step_minutes: float | None, faults: Faults) -> None:
         self.sheet = sheet = read_sheet({"period": [1]} if source is None else source, "periods", _LAYOUT, faults)
+        before = faults.count
         if ("period", "") in sheet.columns:
             for row, problem in label_problems(sheet["period"].cells, step_minutes):
                 sheet.refuse_cell(sheet["period"], row, problem)
@@ -48,6 +49,7 @@ class PeriodSheet:
             raise InputError(f"{sheet.where()}: has no periods; add a row for each")
         if sheet.labels:
             _check_row_labels(sheet, sheet.labels, step_minutes)
+        self.times = _times(sheet, step_minutes) if faults.count == before else None
         self.limit_columns: dict[int, Column] = {}  # by unit: its max_mw, or else its min_mw
         self.state_columns: dict[int, Column] = {}  # by thermal unit
         self.series = {key: self._values(key[0], c) for key, c in sheet.columns.items() if key[0] != "period"}
@@ -186,6 +188,14 @@ class PeriodSheet:
         if idle:
             log.warning("%s: %s is ignored for %s %s: out of service", self.sheet.source, name, what, listed(idle))
         return list(found.values())
+
+
+def _times(sheet: Sheet, step_minutes: float | None) -> tuple[str, ...] | None:
+    """Those of the column of periods, or else of a DataFrame's index."""
+    for column in (sheet.columns.get(("period", "")), sheet.labels):
+        if column and not are_numbers(column.cells) and not label_problems(column.cells, step_minutes):
+            return times_of(column.cells, step_minutes)
+    return None
 
 
 def _check_row_labels(sheet: Sheet, labels: Column, step_minutes: float | None) -> None:

@@ -30,7 +30,7 @@ def save_case(case: Case, folder: PathLike) -> None:
     }
     reserves = {f"reserve_mw{'' if name == SYSTEM else ':'}{name}": need * base for name, need in case.reserve.items()}
     by_unit = _output_limits(case) | _fixed_states(case) | _extra_costs(case)
-    periods = Table(period=range(1, case.n_periods + 1), **loads, **reserves, **by_unit)
+    periods = Table(period=case.times or range(1, case.n_periods + 1), **loads, **reserves, **by_unit)
     settings = Settings(
         name=case.name,
         step_minutes=case.step_hours * 60,

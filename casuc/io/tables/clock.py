@@ -1,7 +1,9 @@
-"""Check that the labels of periods, be they numbers, clock times or timestamps, follow one another."""
+"""The labels of periods, be they numbers, clock times or timestamps: their order and their times."""
 
 import re
-from datetime import UTC, datetime
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta, timezone
+from functools import lru_cache
 from itertools import pairwise
 
 from casuc.io.tables.numerals import readings
@@ -10,8 +12,11 @@ _DAY = 24 * 60
 _LONGEST_LABEL = 80
 _SAMPLE = 20  # labels that show which order to try first, since parsing is slow
 _ORIGIN = datetime(4, 1, 1)  # supplies what a label lacks: a leap year, far from any real date
+_OTHER_ORIGIN = datetime(8, 3, 2)  # shows which parts of a date a label has
+_NO_ZONE, _OFFSET = "none", "offset"
 _ORDERS = ("ymd", "dmy", "mdy")
 _NUMERIC_DATE = re.compile(r"(?<![\d:.])(\d+)[-/.](\d+)[-/.](\d+)")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _HOUR_24 = re.compile(r"(?<![\d:+-])24(?=:\d\d)")
 _RESPELT = (
     (re.compile(r"(?:UTC|GMT) ?(?=[-+]\d)"), ""),  # dateutil reads UTC+1 as POSIX does: an hour behind
@@ -32,6 +37,49 @@ def label_problems(labels: list[str], step_minutes: float | None) -> Problems:
         if not attempts[-1]:
             break
     return min(attempts, key=len)
+
+
+def times_of(labels: list[str], step_minutes: float | None) -> tuple[str, ...] | None:
+    """Checked labels in ISO form, or as typed where that would take a guess. None if they are numbers."""
+    if are_numbers(labels):
+        return None
+    orders = [order for order in _ORDERS if _moment(labels[0], order)]
+    orders = orders[:1] if _ISO_DATE.match(labels[0]) else orders
+    forms = {_iso(labels, order) for order in orders if not _timing_problems(labels, order, step_minutes)}
+    return forms.pop() if len(forms) == 1 else tuple(labels)
+
+
+def find_times(labels: list[str], times: Sequence[str]) -> list[int | None]:
+    """Where each label stands among the times, however it is spelt. None if it is not there exactly once."""
+    attempts = [_places(labels, times)]
+    for order in _ORDERS:
+        if None in attempts[-1]:
+            attempts.append(_places(*([_minutes(text, order) for text in texts] for texts in (labels, times))))
+    return min(attempts, key=lambda places: places.count(None))
+
+
+def _places(wanted: Sequence[object], known: Sequence[object]) -> list[int | None]:
+    if None not in wanted and list(wanted) == list(known):  # clock times may repeat
+        return list(range(len(known)))
+    places: dict[object, int | None] = {None: None}
+    for place, key in enumerate(known):
+        places[key] = None if key in places else place
+    return [places.get(key) for key in wanted]
+
+
+def _iso(labels: list[str], order: str) -> tuple[str, ...]:
+    moments = [moment for label in labels if (moment := _moment(label, order))]
+    first, other = moments[0], _moment(labels[0], order, _OTHER_ORIGIN)
+    is_dated = first == other and all(moment.year != _ORIGIN.year for moment in moments)
+    is_clock = other is not None and other - first == _OTHER_ORIGIN - _ORIGIN
+    if not (is_dated or is_clock) or {moment.tzname() for moment in moments} - {_NO_ZONE, _OFFSET}:
+        return tuple(labels)
+    precision = "auto" if any(moment.second or moment.microsecond for moment in moments) else "minutes"
+    shown = (moment.replace(tzinfo=None) if moment.tzname() == _NO_ZONE else moment for moment in moments)
+    texts = (moment.isoformat(" ", precision) for moment in shown)
+    return tuple(
+        texts if is_dated else (text[11:].replace("00", "24", text.startswith("0004-01-02 00")) for text in texts)
+    )
 
 
 def are_numbers(labels: list[str]) -> bool:
@@ -79,7 +127,14 @@ def _timing_problems(labels: list[str], order: str, step_minutes: float | None) 
 
 
 def _minutes(label: str, order: str) -> float | None:
-    """The minutes since `_ORIGIN`, or None if the label is no time with year, month and day in this order."""
+    """The minutes since `_ORIGIN`."""
+    moment = _moment(label, order)
+    return None if moment is None else (moment - _ORIGIN.replace(tzinfo=UTC)).total_seconds() / 60
+
+
+@lru_cache(maxsize=2**15)  # each label is checked first, and then put into ISO form
+def _moment(label: str, order: str, origin: datetime = _ORIGIN) -> datetime | None:
+    """None if the label is no time with year, month and day in this order."""
     from dateutil import parser
 
     if len(label) > _LONGEST_LABEL or not any(map(str.isdigit, label)):
@@ -90,16 +145,15 @@ def _minutes(label: str, order: str) -> float | None:
     year_first = order == "ymd" or text[:4].isdigit()
     day_first = order == "dmy" and not year_first
     try:
-        moment = parser.parse(text, default=_ORIGIN, yearfirst=year_first, dayfirst=day_first, tzinfos=_offset)
-        minutes = (moment - _ORIGIN.replace(tzinfo=UTC)).total_seconds() / 60
+        moment = parser.parse(text, default=origin, yearfirst=year_first, dayfirst=day_first, tzinfos=_zone)
+        return moment + timedelta(extra_days) if _keeps_order(text, moment, order) else None
     except (ValueError, ArithmeticError):
         return None
-    return minutes + extra_days * _DAY if _keeps_order(text, moment, order) else None
 
 
-def _offset(_zone: str | None, seconds: int | None) -> int:
+def _zone(name: str | None, seconds: int | None) -> timezone:
     """A zone's name alone counts for nothing, so that a file means the same wherever it is read."""
-    return seconds or 0
+    return timezone(timedelta(seconds=seconds or 0), (name or _NO_ZONE) if seconds is None else _OFFSET)
 
 
 def _keeps_order(text: str, moment: datetime, order: str) -> bool:

@@ -1,5 +1,6 @@
 import pytest
 
+from casuc.io import load_case, save_case
 from casuc.io.tables.clock import label_problems
 
 
@@ -50,3 +51,32 @@ def test_labels_that_follow_one_another(labels, step):
 )
 def test_gaps_repeats_and_wrong_steps(labels, rows):
     assert [row for row, _ in label_problems(labels.split("|"), 60)] == rows
+
+
+@pytest.mark.parametrize(
+    ("typed", "kept"),
+    [
+        ("1|2", None),
+        ("2030-01-31T23:00:00|2030-02-01T00:00:00", "2030-01-31 23:00|2030-02-01 00:00"),
+        ("31.01.2030 23:00|31.01.2030 24:00", "2030-01-31 23:00|2030-02-01 00:00"),
+        ("1/2/2030 11:00 PM|1/3/2030 12:00 AM", "2030-01-02 23:00|2030-01-03 00:00"),
+        ("2030-03-31 01:00+01:00|2030-03-31 03:00+02:00", "2030-03-31 01:00+01:00|2030-03-31 03:00+02:00"),
+        ("2030-01-31 01:00:30Z|2030-01-31 02:00:30Z", "2030-01-31 01:00:30+00:00|2030-01-31 02:00:30+00:00"),
+        ("1 PM|2 PM", "13:00|14:00"),
+        ("23:00:00|24:00:00", "23:00|24:00"),
+        ("01/02/2030 1:00|01/02/2030 2:00", "as typed"),
+        ("Jan 1 1:00|Jan 1 2:00", "as typed"),
+        ("2030-01-31 1:00 CET|2030-01-31 2:00 CET", "as typed"),
+    ],
+)
+def test_times_are_kept_and_never_guessed(typed, kept, tmp_path):
+    case = load_case("six_bus", periods={"period": typed.split("|")})
+    save_case(case, tmp_path)
+    wanted = kept and tuple(kept.replace("as typed", typed).split("|"))
+    assert case.times == load_case(tmp_path).times == wanted
+    assert case.window(1, 2).period_table().columns.get("time") == (wanted and [wanted[1]])
+
+
+def test_the_index_of_a_frame_gives_the_times(pandas):
+    periods = pandas.DataFrame({"period": [1, 2]}, pandas.date_range("2030-01-31", periods=2, freq="h"))
+    assert load_case("six_bus", periods=periods).times == ("2030-01-31 00:00", "2030-01-31 01:00")
