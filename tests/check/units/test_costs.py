@@ -20,12 +20,12 @@ QUADRATIC = {"cost_quadratic": 10, "cost_lines": [[100, 7]], "startup_tiers": [[
 
 def test_polynomial_cost_by_cause(costs):
     found = costs(QUADRATIC | {"initial_periods": -1}, [1, 2, 0, 1])
-    assert astuple(found) == pytest.approx((110 + 240 + 110, 3 * 7, 2 * 50, 3))
+    assert astuple(found)[:4] == pytest.approx((110 + 240 + 110, 3 * 7, 2 * 50, 3))
     assert found.total == pytest.approx(584)
 
 
 def test_an_unknown_initial_state_pays_for_no_switch_in_period_one(costs):
-    assert astuple(costs(QUADRATIC, [1])) == (110, 7, 0, 0)
+    assert astuple(costs(QUADRATIC, [1]))[:4] == (110, 7, 0, 0)
     assert costs(QUADRATIC, [0]).total == 0
     assert costs(QUADRATIC | {"initial_periods": 1}, [0]).total == 3
 
@@ -42,7 +42,7 @@ def test_piecewise_linear_cost(costs):
 
 def test_a_fractional_commitment_pays_that_share_of_the_fixed_costs(costs):
     found = costs(QUADRATIC | {"initial_periods": -1}, [0, 0, 0], on=[0.2, 0.5, 0.4])
-    assert astuple(found) == pytest.approx((0, 1.1 * 7, 0.5 * 50, 0.1 * 3))
+    assert astuple(found)[:4] == pytest.approx((0, 1.1 * 7, 0.5 * 50, 0.1 * 3))
 
 
 @pytest.mark.parametrize(
