@@ -17,6 +17,7 @@ from casuc.cli.stopping import stop
 from casuc.cli.streams import say, tell
 from casuc.cli.summary import case_summary, check_summary, result_summary
 from casuc.cli.tables import table_text
+from casuc.io.tables.workbooks import is_workbook
 from casuc.system import Case, InputError, Result, Schedule
 
 _DONE, _NO_SCHEDULE = 0, 1
@@ -151,13 +152,19 @@ def _deliver(args: Namespace, case: Case, result: Result) -> int:
     return _DONE if result.feasible else _NO_SCHEDULE
 
 
-def _write_tables(folder: str | None, case: Case, schedule: Schedule | None, is_feasible: bool) -> None:
-    if folder and schedule:
-        for name, table in planner_tables(case, schedule).items():
-            io.write_table(table, Path(folder, f"{name}.csv"))
-        tell(f"Wrote tables to {folder}{'' if is_feasible else ', for a schedule that is not feasible'}")
-    elif folder:
-        tell(f"warning: there is no schedule, so nothing was written to {folder}")
+def _write_tables(target: str | None, case: Case, schedule: Schedule | None, is_feasible: bool) -> None:
+    if not target:
+        return
+    if not schedule:
+        tell(f"warning: there is no schedule, so nothing was written to {target}")
+        return
+    tables = planner_tables(case, schedule)
+    if is_workbook(target):
+        io.write_workbook(tables, target)
+    else:
+        for name, table in tables.items():
+            io.write_table(table, Path(target, f"{name}.csv"))
+    tell(f"Wrote tables to {target}{'' if is_feasible else ', for a schedule that is not feasible'}")
 
 
 def _announce_case(folder: str, notes: list[str]) -> int:

@@ -6,24 +6,23 @@ from tempfile import TemporaryFile
 
 from casuc.check import check_schedule
 from casuc.io import load_result
+from casuc.io.cases.case_files import CASE_FILES, NETWORKS
+from casuc.io.tables.workbooks import is_workbook
 from casuc.system import Case, InputError, Result
 
 TABLES = ("units", "buses", "branches", "periods", "costs")
 _DEVICE_TABLES = ("storage", "dc_lines")  # guarded for every case, which is not read yet
-_NETWORKS = ("network.m", "network.mat")
-_CASE_FILES = (*_NETWORKS, "units.csv", "periods.csv", "storage.csv", "case.toml")
 
 
 def check_outputs(*inputs: str | None, out: str | None = None, tables: str | None = None) -> None:
-    """`out` is a file, and `tables` the folder for the planner's tables."""
+    """`out` is a file, and `tables` the folder or workbook for the planner's tables."""
     sources = [source for source in inputs if source]
     # A case's file may be a link to one elsewhere.
-    sources += [os.path.join(source, name) for source in sources for name in _CASE_FILES]
+    sources += [os.path.join(source, name) for source in sources for name in CASE_FILES]
     if out is not None:
         _check_file(out, sources)
     if tables is not None:
-        check_folder(tables)
-        files = [os.path.join(tables, f"{name}.csv") for name in (*TABLES, *_DEVICE_TABLES)]
+        files = [tables] if is_workbook(tables) else _files_of_tables(tables)
         for file in files:
             _check_file(file, sources)
         if out is not None and os.path.realpath(out) in map(os.path.realpath, [tables, *files]):
@@ -51,6 +50,11 @@ def is_worth_keeping(file: str, case: Case, result: Result) -> bool:
         return False
 
 
+def _files_of_tables(folder: str) -> list[str]:
+    check_folder(folder)
+    return [os.path.join(folder, f"{name}.csv") for name in (*TABLES, *_DEVICE_TABLES)]
+
+
 def _check_file(file: str, sources: list[str]) -> None:
     if not os.path.basename(file) or os.path.isdir(file):
         raise InputError(f"{file or repr(file)}: expected the name of a file to write, not a folder")
@@ -69,9 +73,9 @@ def _check_file(file: str, sources: list[str]) -> None:
 
 def _is_part_of_a_case(file: Path) -> bool:
     """The tables of a result and of a case share three names, and a case's files count in any letter case."""
-    if file.name.lower() not in _CASE_FILES or not os.path.isdir(file.parent):
+    if file.name.lower() not in CASE_FILES or not os.path.isdir(file.parent):
         return False
-    return any(name.lower() in _NETWORKS for name in os.listdir(file.parent))
+    return any(name.lower() in NETWORKS for name in os.listdir(file.parent))
 
 
 def _check_creatable(path: Path, shown: str) -> None:

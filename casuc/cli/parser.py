@@ -55,7 +55,7 @@ def _dispatch(commands: Any) -> None:
         "dispatch six_bus --commitment result.json --tables tables",
     )
     _add_case(parser)
-    parser.add_argument("--commitment", metavar="FILE", help="a result file or an on/off CSV table (default: all on)")
+    parser.add_argument("--commitment", metavar="FILE", help="a result file or an on/off table (default: all on)")
     _add_result_outputs(parser)
     parser.add_argument("--solver", choices=SOLVERS, help="default: ipopt")
     for name in ("time_limit", "threads", "penalty"):
@@ -136,7 +136,7 @@ def _sweep(commands: Any) -> None:
         "sweep study.toml --out runs",
         "sweep study.toml --out runs --scheduler tcp://127.0.0.1:8786",
     )
-    parser.add_argument("study", metavar="STUDY.toml", help="a case, and lists of values under [grid]")
+    parser.add_argument("study", metavar="STUDY.toml", help="a case, lists of values under [grid], and any [edits]")
     _add_study_flags(parser)
 
 
@@ -167,7 +167,8 @@ def _add_result_outputs(parser: ArgumentParser) -> None:
 
 
 def _add_tables(parser: ArgumentParser) -> None:
-    parser.add_argument("--tables", metavar="DIR", help="write devices, buses, branches, periods and costs as CSV")
+    purpose = "write devices, buses, branches, periods and costs as CSV files, or as one workbook"
+    parser.add_argument("--tables", metavar="DIR|FILE.xlsx", help=purpose)
 
 
 def _add_study_flags(parser: ArgumentParser) -> None:

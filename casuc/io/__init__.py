@@ -1,6 +1,7 @@
 """Files in and out: every unit conversion and every message about input."""
 
 from casuc.io.cases.digest import case_digest
+from casuc.io.cases.editing.edit import edit_case
 from casuc.io.cases.loading import load_case
 from casuc.io.cases.saving import save_case
 from casuc.io.cases.template import new_case
@@ -11,6 +12,7 @@ from casuc.io.matpower.reader import read_matpower
 from casuc.io.results.commitment import align_commitment, read_commitment
 from casuc.io.results.reader import load_result
 from casuc.io.tables.csv_file import write_table
+from casuc.io.tables.workbooks.writing import write_workbook
 from casuc.system import Result, Stage, write_atomically
 
 __all__ = [
@@ -19,6 +21,7 @@ __all__ = [
     "align_commitment",
     "case_digest",
     "check_model_size",
+    "edit_case",
     "import_pglib_uc",
     "load_case",
     "load_result",
@@ -29,4 +32,5 @@ __all__ = [
     "save_case",
     "write_atomically",
     "write_table",
+    "write_workbook",
 ]

@@ -42,7 +42,7 @@ def read_text(path: PathLike, limit: int = MAX_FILE_BYTES, *, lenient: bool = Fa
     """A text file with its line ends made uniform. `lenient` is for formats that have letters only in comments."""
     data = read_bytes(path, limit)
     if data.startswith(_WORKBOOKS):
-        raise InputError(f"{path}: this is a workbook or an archive, not text; save the sheet as CSV")
+        raise InputError(f"{path}: this is a workbook or an archive, not text; save the sheet as CSV or as .xlsx")
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8", "replace" if lenient else "strict")
@@ -75,9 +75,11 @@ def find_files(folder: Path, *names: str) -> list[Path]:
 def write_new_files(folder: PathLike, texts: Mapping[str, str], *rivals: str) -> None:
     """Write files into a folder, or none of them if one of them or of their `rivals` is there already."""
     folder = Path(folder)
-    taken = find_files(folder, *map(str.lower, texts), *rivals) if os.path.isdir(folder) else []
+    names = [*map(str.lower, texts), *rivals]
+    workbooks = [name.replace(".csv", ".xlsx") for name in names]  # a new CSV file would hide its workbook
+    taken = find_files(folder, *names, *workbooks) if os.path.isdir(folder) else []
     if taken:
-        names = ", ".join(path.name for path in taken)
-        raise InputError(f"{folder}: already holds {names}, which casuc does not overwrite; choose another folder")
+        held = ", ".join(path.name for path in taken)
+        raise InputError(f"{folder}: already holds {held}, which casuc does not overwrite; choose another folder")
     for name, text in texts.items():
         write_atomically(folder / name, text)

@@ -12,10 +12,11 @@ from casuc.io.faults import Faults, quoted
 from casuc.io.limits import MAX_TABLE_CELLS
 from casuc.io.results.reader import open_result
 from casuc.io.tables.clock import are_periods, label_problems
-from casuc.io.tables.csv_file import Rows, read_rows
+from casuc.io.tables.csv_file import Rows
 from casuc.io.tables.frames import Labels, counts_from_0, is_frame, is_series, rows_in_memory, with_labels
 from casuc.io.tables.names import NameIndex
 from casuc.io.tables.numerals import readings
+from casuc.io.tables.reading import read_file
 from casuc.io.tables.sheet import Column, Sheet, matches, parse_flag, spelling, warn_of_unknown_columns
 from casuc.io.tables.titles import ANY_PERIOD, PERIOD_TITLES
 from casuc.spelling import advice, listed
@@ -29,11 +30,12 @@ _ROLES = {
     **dict.fromkeys(("on", "status", "commitment", "committed", "u"), "on"),
 }
 _OF_A_UNIT_TABLE = ("p_mw", "q_mvar", "reserve_mw")  # which a result's own table has besides
+_SHEETS = ("commitment", "units")
 _PERIOD_PREFIX = re.compile(r"^(?:period|hour|[thp])[ _]?(?=\d+$)", re.IGNORECASE)
 
 
 def read_commitment(path: PathLike, case: Case) -> Flags:
-    """Which units are on, as unit x period, from a result file (.json) or a CSV table.
+    """Which units are on, as unit x period, from a result file (.json) or a table (CSV or .xlsx).
 
     The table has a row per unit, a column per unit, or the columns unit, period and on.
     Units that are not thermal are always on and may be absent.
@@ -42,7 +44,7 @@ def read_commitment(path: PathLike, case: Case) -> Flags:
     if Path(path).suffix.lower() == ".json":
         reader.read_result()
     else:
-        reader.read_table(read_rows(path, len, MAX_TABLE_CELLS))  # the header is the first row of full width
+        reader.read_table(read_file(path, _SHEETS, len, MAX_TABLE_CELLS))  # the header is the first row of full width
     return reader.commitment()
 
 
@@ -137,11 +139,13 @@ class _Reader:
     def read_table(self, rows: Rows) -> None:
         sheet = Sheet(str(self.path), rows, self.faults)
         columns = [sheet.column_at(position) for position in range(len(rows.header))]
+        columns = [column for column in columns if not column.is_blank] or columns
         others = [column for column in columns if not self.is_unit(column.title)]
         roles = _columns_by_role(others)
         across, down = len(others) < len(columns), any(map(self.is_unit, columns[0].cells))
         if {"unit", "period", "on"} <= roles.keys():
             used = (roles["unit"], roles["period"], roles["on"])
+            sheet.refuse_flaws(used)
             extra = [column for column in columns if column not in used and column.title not in _OF_A_UNIT_TABLE]
             warn_of_unknown_columns(sheet, [column for column in extra if not _is_row_count(column)])
             self._read_tidy(sheet, roles["unit"], roles["period"], roles["on"])
@@ -166,6 +170,7 @@ class _Reader:
                 continue
             is_data = column.title and (named or all(parse_flag(cell) is not None for cell in column.cells))
             (kept if is_data else unknown).append(column)
+        sheet.refuse_flaws([labels, *kept] if labels else kept)
         warn_of_unknown_columns(sheet, unknown)
         return kept
 

@@ -1,1 +1,1 @@
-"""Any table as people save it: encodings, separators, numerals, clocks and DataFrames."""
+"""Any table as people save it: encodings, separators, numerals, clocks, workbooks and DataFrames."""

@@ -13,7 +13,7 @@ from casuc.io.limits import MAX_TABLE_CELLS
 from casuc.system import InputError, PathLike, Table, write_atomically
 
 _SEPARATORS = ",;\t|"
-_LINES_SEARCHED = 50  # for the header, below titles and notes
+LINES_SEARCHED = 50  # for the header, below titles and notes
 # A spreadsheet computes a cell that begins like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 
@@ -27,15 +27,16 @@ class Rows:
     header_line: int
     lines: list[int]
     separator: str
+    sheet: str = ""  # its name, in a workbook
 
 
 def read_rows(path: PathLike, header_score: Callable[[list[str]], int], max_rows: int) -> Rows:
     """Read a table whose header is the first line, under any separator, with the highest score."""
     text = unicodedata.normalize("NFC", read_text(path))
     if sum(map(text.count, f"{_SEPARATORS}\n")) > MAX_TABLE_CELLS:
-        raise _too_many_cells(path)
+        raise too_many_cells(path)
     lines = text.split("\n")
-    skipped, separator = _find_header(lines[:_LINES_SEARCHED], header_score)
+    skipped, separator = _find_header(lines[:LINES_SEARCHED], header_score)
     reader = csv.reader(
         (f"{line}\n" for line in lines[skipped:]), delimiter=separator, skipinitialspace=True, strict=True
     )
@@ -46,11 +47,9 @@ def read_rows(path: PathLike, header_score: Callable[[list[str]], int], max_rows
                 rows.append(cells)
                 numbers.append(line)
             if len(rows) > max_rows + 1:
-                raise InputError(
-                    f"{path}, line {line}: past the limit of {max_rows:,} rows; split the case into several"
-                )
+                raise too_many_rows(f"{path}, line {line}", max_rows)
             if rows and len(rows) * len(rows[0]) > MAX_TABLE_CELLS:  # short rows are filled up later
-                raise _too_many_cells(path)
+                raise too_many_cells(path)
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: not CSV: {error}; check the quotation marks") from None
@@ -59,7 +58,11 @@ def read_rows(path: PathLike, header_score: Callable[[list[str]], int], max_rows
     return Rows(rows[0], rows[1:], numbers[0], numbers[1:], separator)
 
 
-def _too_many_cells(path: PathLike) -> InputError:
+def too_many_rows(where: str, max_rows: int) -> InputError:
+    return InputError(f"{where}: past the limit of {max_rows:,} rows; split the case into several")
+
+
+def too_many_cells(path: PathLike) -> InputError:
     return InputError(f"{path}: past the limit of {MAX_TABLE_CELLS:,} cells in a table; use fewer periods or columns")
 
 

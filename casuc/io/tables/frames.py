@@ -29,7 +29,7 @@ def rows_in_memory(table: Any, source: str, max_rows: int) -> tuple[Rows, Labels
         table = table.columns
     if not (isinstance(table, Mapping) or is_frame(table)):
         raise InputError(
-            f"{source}: found {quoted(table)}; expected a dict of columns, a DataFrame or a CSV file's path"
+            f"{source}: found {quoted(table)}; expected a dict of columns, a DataFrame or a table's path"
         )
     labels = _labels(table, max_rows) if is_frame(table) else None
     titles, columns = [], []

@@ -1,10 +1,10 @@
-"""A table of named columns, from a CSV file or from Python, whose cells are read by type."""
+"""A table of named columns, from a CSV file, a workbook or from Python, whose cells are read by type."""
 
 import logging
 import os
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,10 +13,12 @@ import numpy as np
 
 from casuc.io.faults import Faults, quoted
 from casuc.io.limits import MAX_MAGNITUDE
+from casuc.io.tables.cells import Flaw, Number
 from casuc.io.tables.clock import are_numbers, are_periods
-from casuc.io.tables.csv_file import Rows, read_rows
+from casuc.io.tables.csv_file import Rows
 from casuc.io.tables.frames import is_frame, rows_in_memory, with_labels
 from casuc.io.tables.numerals import all_plain, decimal_mark, parse_number, readings
+from casuc.io.tables.reading import read_file
 from casuc.spelling import advice, closest
 from casuc.system import Array, Flags
 
@@ -88,7 +90,8 @@ class Sheet:
     """Rows with their place in the source. Reading a wrong cell notes a fault and gives NaN or a default."""
 
     def __init__(self, source: str, rows: Rows, faults: Faults) -> None:
-        self.source, self.rows, self.faults = source, rows, faults
+        self.source = f"{source}, sheet {quoted(rows.sheet)}" if rows.sheet else source
+        self.rows, self.faults = rows, faults
         self.columns: dict[tuple[str, str], Column] = {}  # by name and target
         self.labels: Column | None = None  # the index of a DataFrame, unless it is one of the columns
         self.mark: str | None = None if rows.separator else "."
@@ -112,12 +115,13 @@ class Sheet:
         """The place of a row, or with None of the header."""
         parts = [self.source]
         if self.rows.separator:
-            parts.append(f"line {self.rows.header_line if row is None else self.rows.lines[row]}")
+            number = self.rows.header_line if row is None else self.rows.lines[row]
+            parts.append(f"{'row' if self.rows.sheet else 'line'} {number}")
         elif row is not None:
             parts.append(f"row {row + 1}")
         if column is not None and column.position >= 0:
             title = quoted(column.title).strip("'")
-            parts.append(f"column {column.position + 1} ({title})")
+            parts.append(f"column {_letters(column.position) if self.rows.sheet else column.position + 1} ({title})")
         elif column is not None and column is self.labels:
             parts.append("index")
         return ", ".join(parts)
@@ -130,8 +134,20 @@ class Sheet:
         for row in np.flatnonzero(wrong).tolist():
             self.refuse_cell(column, row, problem)
 
+    def refuse_flaws(self, columns: Iterable[Column]) -> None:
+        """Raise InputError if a title, or a cell of these columns, is a workbook's cell without a value."""
+        faults = Faults()
+        for position, title in enumerate(self.rows.header):
+            if isinstance(title, Flaw):
+                faults.add(self.where(None, self.column_at(position)), title.problem)
+        for column in columns:
+            for row, cell in enumerate(column.cells):
+                if isinstance(cell, Flaw):
+                    faults.add(self.where(row, column), f"found {quoted(cell)}; {cell.problem}")
+        faults.raise_any()
+
     def number(self, text: str, *, infinite: bool = False) -> float:
-        value = parse_number(text, self.mark, self.rows.separator)
+        value = float(text) if isinstance(text, Number) else parse_number(text, self.mark, self.rows.separator)
         if abs(value) > MAX_MAGNITUDE and not (infinite and np.isinf(value)):
             raise ValueError(f"expected a finite number, at most {MAX_MAGNITUDE:g} in size")
         return value
@@ -161,7 +177,7 @@ class Sheet:
     def texts(self, column: Column) -> list[str]:
         wrong = np.array([bool(_CONTROL.search(cell)) for cell in column.cells])
         self.refuse(column, wrong, "remove the line break, tab or other control character")
-        return column.cells
+        return list(map(str, column.cells))
 
     def choices(self, column: Column, known: Collection[str]) -> list[str]:
         words = [spelling(cell) for cell in column.cells]
@@ -191,10 +207,10 @@ def parse_flag(text: str) -> bool | None:
 
 
 def read_sheet(source: Any, label: str, layout: Layout, faults: Faults) -> Sheet:
-    """Read a CSV file, or a mapping, DataFrame or Table that `label` names in messages."""
+    """Read a file, mapping, DataFrame or Table. `label` names a workbook's sheet, and the last three in messages."""
     labels = None
     if isinstance(source, str | os.PathLike):
-        rows, label = read_rows(source, layout.header_score, layout.max_rows), str(source)
+        rows, label = read_file(source, [label], layout.header_score, layout.max_rows), str(source)
     else:
         rows, labels = rows_in_memory(source, label, layout.max_rows)
     if labels and is_frame(source) and layout.is_missing(labels.title, rows.header):
@@ -202,9 +218,11 @@ def read_sheet(source: Any, label: str, layout: Layout, faults: Faults) -> Sheet
     sheet = Sheet(label, rows, faults)
     sheet.labels = Column(labels.title, -1, labels.cells) if labels else None
     _name_columns(sheet, layout)
+    if rows.sheet:
+        sheet.refuse_flaws(sheet.columns.values())
     if rows.separator:
         numeric = (column for (name, _), column in sheet.columns.items() if name not in layout.textual)
-        sheet.mark = decimal_mark(cell for column in numeric for cell in column.cells)
+        sheet.mark = decimal_mark(cell for column in numeric for cell in column.cells if not isinstance(cell, Number))
     return sheet
 
 
@@ -214,6 +232,11 @@ def warn_of_unknown_columns(sheet: Sheet, columns: list[Column]) -> None:
         log.warning("%s: unknown column, ignored", sheet.where(None, column))
     if rest := columns[_WARNED_SINGLY:]:
         log.warning("%s: more unknown columns, ignored: %s", sheet.where(), ", ".join(quoted(c.title) for c in rest))
+
+
+def _letters(position: int) -> str:
+    """A spreadsheet's name for a column: A to Z, and then AA."""
+    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
 def _name_columns(sheet: Sheet, layout: Layout) -> None:

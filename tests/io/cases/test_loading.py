@@ -140,9 +140,9 @@ def test_missing_and_rival_files(folder):
 
 def test_file_names_in_another_case_are_read_and_near_misses_are_named(folder, caplog):
     (folder.path / "periods.csv").rename(folder.path / "Periods.CSV")
-    (folder.path / "units.csv").rename(folder.path / "units.xlsx")
+    (folder.path / "units.csv").rename(folder.path / "units.xls")
     assert folder.load().n_periods == 24
-    assert "units.xlsx is not read; save it as units.csv" in caplog.text
+    assert "units.xls is not read; save it as units.csv" in caplog.text
 
 
 def test_the_faults_of_all_files_come_at_once(folder):
