@@ -15,16 +15,17 @@ from casuc.system import Table
 ROOT = Path(__file__).parents[1]
 RELEASED = {
     "casuc": """Case InputError Result Schedule check_schedule compare dispatch load_case load_result planner_tables
-        read_matpower reproduce save_case solve solve_rolling sweep write_report""",
+        difference edit_case read_matpower reproduce save_case solve solve_rolling sweep write_report""",
     "casuc.algebra": """Constraint Expression Model ModelError Parameter Solution Variable concatenate cos exp in_cone
         log sin sqrt""",
     "casuc.io": """Result Stage align_commitment case_digest check_model_size import_pglib_uc load_case load_result
-        new_case read_commitment read_matpower read_toml save_case write_atomically write_table""",
+        edit_case new_case read_commitment read_matpower read_toml save_case write_atomically write_table
+        write_workbook""",
     "casuc.methods": "Options Progress dispatch solve",
     "casuc.methods.rescale": "none re_power re_ruc",
     "casuc.methods.rounding": "er naive uc_er",
     "casuc.plots": """commitment convergence cost_against_time generation line_loading network prices pump_history
-        relaxed_vs_rescaled save_figure storage voltages write_report""",
+        commitment_difference relaxed_vs_rescaled save_figure storage voltages write_report""",
 }
 OPTIONS = """method solver seed time_limit bound threads progress constraints relaxation penalty rescale rounding
     level_width loop_rescale loop_rounding flips max_iterations max_restarts alpha alpha_decay alpha_tolerance

@@ -1,5 +1,6 @@
 """A unit commitment problem, as data."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -12,10 +13,25 @@ from casuc.system.arrays import Array, Flags
 from casuc.system.devices.device import Device
 from casuc.system.devices.terminals import Terminals
 from casuc.system.devices.units import Units
+from casuc.system.errors import InputError
 from casuc.system.network import Network
 from casuc.system.table import Table
 
 SYSTEM = ""  # the reserve region that holds every thermal unit
+
+
+class Source(ABC):
+    """What a case was read from, with its rows out of service. It never changes, so copies of the case share it."""
+
+    @abstractmethod
+    def window(self, start: int, stop: int) -> "Source": ...
+
+    @abstractmethod
+    def table(self, case: "Case", name: str) -> Table:
+        """A table of the case as it is now, for `edit_case`. Its first column holds the labels."""
+
+    def __deepcopy__(self, _memo: Any) -> "Source":
+        return self
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +48,7 @@ class Case:
     others: tuple[Device, ...] = ()  # one for each further kind of device that the case has
     times: tuple[str, ...] | None = field(default=None, compare=False)  # a label for each period, if the case has any
     periods_before: int = field(default=0, compare=False)  # in a longer horizon, whose numbers messages then use
+    source: Source | None = field(default=None, compare=False)  # for edits; may be older than the fields above
 
     def __post_init__(self) -> None:
         if self.times and len(self.times) != self.n_periods:  # as after a `replace` of the loads by a longer horizon
@@ -88,13 +105,19 @@ class Case:
         reserve = {region: required[span] for region, required in self.reserve.items()}
         times = self.times and self.times[span]
         part = replace(self, load_p=self.load_p[:, span], load_q=self.load_q[:, span], reserve=reserve, times=times)
+        part = replace(part, source=self.source and self.source.window(start, stop))
         return deepcopy(part.with_devices(device.window(start, stop) for device in self.devices))
 
     def stand_in(self, n_periods: int) -> "Case":
         """A case with no load and no history, whose model serves any periods of this one once it has their data."""
         no_load = np.zeros((self.network.n_buses, n_periods))
         blank = replace(
-            self, load_p=no_load, load_q=no_load, reserve=dict.fromkeys(self.reserve, no_load[0]), times=None
+            self,
+            load_p=no_load,
+            load_q=no_load,
+            reserve=dict.fromkeys(self.reserve, no_load[0]),
+            times=None,
+            source=None,
         )
         return blank.with_devices(device.stand_in(n_periods) for device in self.devices)
 
@@ -125,9 +148,17 @@ class Case:
             capacity_mw=self.units.p_max.sum(axis=0) * self.base_mva,
         )
 
-    def to_pandas(self) -> Any:
-        """The unit table as a DataFrame."""
-        return self.unit_table().to_pandas()
+    def to_pandas(self, table: str | None = None) -> Any:
+        """The unit table as a DataFrame; or "units", "buses", "branches", "periods" or "storage", indexed by label.
+
+        Each may be changed and handed to `edit_case`. The named ones also list what is out of service.
+        """
+        if table is None:
+            return self.unit_table().to_pandas()
+        if self.source is None:
+            raise InputError(f"{self.name} was built by hand; call edit_case(case).to_pandas({table!r}) instead")
+        frame = self.source.table(self, table).to_pandas()
+        return frame.set_index(frame.columns[0])
 
     def __repr__(self) -> str:
         sizes = f"{self.network.n_buses} buses, {self.network.n_branches} branches, {len(self.units)} units"

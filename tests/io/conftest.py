@@ -92,7 +92,7 @@ def pglib():
 
 def _assert_same(found, wanted, rtol=0.0, trail="value"):
     if is_dataclass(wanted):
-        for field in fields(wanted):
+        for field in (field for field in fields(wanted) if field.name != "source"):
             _assert_same(getattr(found, field.name), getattr(wanted, field.name), rtol, f"{trail}.{field.name}")
     elif isinstance(wanted, dict):
         _assert_same(list(found.items()), list(wanted.items()), rtol, trail)

@@ -1,16 +1,16 @@
 """Islands without a generator or other device: an error if they have load, and otherwise left out."""
 
-import logging
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
+from casuc.io.cases.source.notices import assembly_logger
 from casuc.io.faults import Faults
 from casuc.spelling import listed
 from casuc.system import Case, Device, Flags, Indices, Network
 
-log = logging.getLogger(__name__)
+log = assembly_logger(__name__)
 
 _PER_BUS = ("bus_numbers", "is_reference", "v_min", "v_max", "shunt")
 _PER_NETWORK = ("base_mva", "line_limit")

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from casuc.io.cases.case_files import find_case_files, warn_of_unread_files
 from casuc.io.cases.devices.costs import read_costs
 from casuc.io.cases.devices.dc_lines import build_dc_lines, check_dc_lines, read_dc_costs
+from casuc.io.cases.devices.fleet import with_fleet
 from casuc.io.cases.devices.outages import with_fixed_states
 from casuc.io.cases.devices.shedding import with_shedding
 from casuc.io.cases.devices.storage import StorageSheet, build_storage
@@ -21,7 +22,11 @@ from casuc.io.cases.islands import check_islands, without_dead_islands
 from casuc.io.cases.network import build_network, check_grid
 from casuc.io.cases.period_sheet import PeriodSheet
 from casuc.io.cases.settings import Settings, read_settings
+from casuc.io.cases.source.inputs import Inputs
+from casuc.io.cases.source.memory import remembering
+from casuc.io.cases.source.notices import noting_warnings
 from casuc.io.faults import Faults, quoted
+from casuc.io.matpower.columns import USED_FIELDS
 from casuc.io.matpower.reader import Grid, grid_from, read_grid
 from casuc.io.matpower.unmodelled import unmodelled
 from casuc.spelling import advice
@@ -82,20 +87,38 @@ def load_case(
     return case
 
 
-@np.errstate(all="ignore")  # the checks meet NaN and overflow in order to report them
 def assemble_case(
-    grid: Grid | None, units: Any, periods: Any, settings: Settings, faults: Faults, storage: Any = None
+    grid: Grid | None,
+    units: Any,
+    periods: Any,
+    settings: Settings,
+    faults: Faults,
+    storage: Any = None,
+    known_warnings: Collection[str] = (),
+    reword: Callable[[str], str] = str,
 ) -> Case:
+    """The one road into a Case. An edit takes it too, and repeats no warning that is known."""
+    with noting_warnings(known_warnings, reword) as warnings:
+        case, inputs = _assemble(grid, units, periods, storage, settings, faults)
+    return remembering(case, inputs, warnings)
+
+
+@np.errstate(all="ignore")  # the checks meet NaN and overflow in order to report them
+def _assemble(
+    grid: Grid | None, units: Any, periods: Any, storage: Any, settings: Settings, faults: Faults
+) -> tuple[Case, Inputs]:
     """Check each source by itself, then against the others, and only then build."""
-    if grid is not None:
-        check_grid(grid, faults)
-        check_dc_lines(grid, faults)
-    costs = [] if grid is None else read_costs(grid, faults)
-    dc_costs = [] if grid is None else read_dc_costs(grid, faults)
     unit_sheet = faults.attempt(UnitSheet, units, faults)
     period_sheet = faults.attempt(PeriodSheet, periods, settings.step_minutes if settings.step_known else None, faults)
     stores = faults.attempt(StorageSheet, storage, faults)
-    if grid is None or unit_sheet is None:
+    if grid is None:
+        raise faults.error()
+    if unit_sheet is not None:
+        grid = with_fleet(grid, unit_sheet, period_sheet.peak_mw if period_sheet else lambda _unit: 0.0)
+    check_grid(grid, faults)
+    check_dc_lines(grid, faults)
+    costs, dc_costs = read_costs(grid, faults), read_dc_costs(grid, faults)
+    if unit_sheet is None:
         raise faults.error()
     table = unit_sheet.per_gen(grid)
     if stores is not None:
@@ -104,6 +127,7 @@ def assemble_case(
         raise faults.error()
     if stores is not None and settings.step_known:
         stores.check_reach(len(period_sheet) * settings.step_hours)
+    period_sheet.resting = set(table["name"][table["in_service"] == 0])
     load_p, load_q = period_sheet.loads(grid)
     p_min, p_max = period_sheet.output_limits(grid, table["name"], table["kind"])
     states = period_sheet.states(grid, table["name"], table["kind"])
@@ -135,7 +159,9 @@ def assemble_case(
     faults.raise_any()
     warn_of_odd_units(case.units, unit_sheet.sheet.source)
     warn_of_unused_ramps(grid, case.units)
-    return with_shedding(without_dead_islands(case, grid.source), settings.shed_cost_per_mwh)
+    case = with_shedding(without_dead_islands(case, grid.source), settings.shed_cost_per_mwh)
+    matrices = Grid({name: value for name, value in grid.ppc.items() if name in USED_FIELDS}, grid.source)
+    return case, Inputs(matrices, unit_sheet.cells(), period_sheet.parsed(), stores.cells(), settings)
 
 
 def _count_rows(grid: Grid, stores: StorageSheet | None, settings: Settings) -> int:

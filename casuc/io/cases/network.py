@@ -1,10 +1,10 @@
 """Check the values of a MATPOWER case, and turn its buses and branches into a Network."""
 
-import logging
 from dataclasses import replace
 
 import numpy as np
 
+from casuc.io.cases.source.notices import assembly_logger
 from casuc.io.faults import Faults
 from casuc.io.limits import MAX_MAGNITUDE
 from casuc.io.matpower.columns import ISOLATED, PQ, PV, REFERENCE
@@ -12,7 +12,7 @@ from casuc.io.matpower.reader import Grid
 from casuc.spelling import listed
 from casuc.system import Array, Flags, Network
 
-log = logging.getLogger(__name__)
+log = assembly_logger(__name__)
 
 
 def check_grid(grid: Grid, faults: Faults) -> None:
@@ -77,9 +77,10 @@ def check_finite(grid: Grid, faults: Faults, rows: Flags, *columns: str) -> None
 
 def check_order(grid: Grid, faults: Faults, rows: Flags, low: str, high: str) -> None:
     for row in np.flatnonzero(rows & (grid[high] < grid[low])).tolist():
-        limit = f"{low.rpartition('.')[2]} = {grid[low][row]:.15g}"
-        problem = f"found {grid[high][row]:.15g}, below {limit}; correct or swap them"
-        faults.add(grid.where(high, row), problem)
+        is_low_replaced = (low, row) in grid.places and (high, row) not in grid.places
+        blamed, side, other = (low, "above", high) if is_low_replaced else (high, "below", low)
+        limit = f"{other.rpartition('.')[2]} = {grid[other][row]:.15g}"
+        faults.add(grid.where(blamed, row), f"found {grid[blamed][row]:.15g}, {side} {limit}; correct or swap them")
 
 
 def _modelled_branches(grid: Grid) -> Flags:
@@ -119,16 +120,18 @@ def build_network(grid: Grid, line_limit: str) -> Network:
         names = listed(network.branch_names[branch] for branch in one_sided)
         meaning = "binds, as in MATPOWER, though PYPOWER ignores it; write -360 or 360 for no limit"
         log.warning("%s: branch %s: the 0 in only one of ANGMIN and ANGMAX %s", grid.source, names, meaning)
-    return replace(network, is_reference=_one_reference_per_island(grid, network))
-
-
-def _one_reference_per_island(grid: Grid, network: Network) -> Flags:
-    """The island's first bus of type 3, or else its bus with the most generation."""
-    gens = grid.live_gens
-    capacity: Array = network.at_buses(grid.positions(grid["GEN_BUS"][gens])) @ grid["PMAX"][gens]
-    ranked = np.argsort(np.where(network.is_reference, -np.inf, -capacity), kind="stable")
-    chosen = np.zeros(network.n_buses, bool)
-    chosen[ranked[np.unique(network.island[ranked], return_index=True)[1]]] = True
+    chosen = reference_buses(grid, network, network.is_reference)
     if (spare := network.bus_numbers[network.is_reference & ~chosen]).size:
         log.warning("%s: an island has one reference angle, so that of bus %s is free", grid.source, listed(spare))
+    return replace(network, is_reference=chosen)
+
+
+def reference_buses(grid: Grid, network: Network, of_type_3: Flags) -> Flags:
+    """Each island's first bus of type 3, or else its bus with the most generation."""
+    gens, order = grid.live_gens, np.argsort(network.bus_numbers)
+    buses = order[np.searchsorted(network.bus_numbers, grid["GEN_BUS"][gens], sorter=order)]
+    capacity: Array = np.bincount(buses, grid["PMAX"][gens], network.n_buses)
+    ranked = np.argsort(np.where(of_type_3, -np.inf, -capacity), kind="stable")
+    chosen = np.zeros(network.n_buses, bool)
+    chosen[ranked[np.unique(network.island[ranked], return_index=True)[1]]] = True
     return chosen

@@ -1,12 +1,13 @@
 """Read periods.csv: the loads, reserves, output limits, states and prices of each period, in the user's units."""
 
-import logging
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, cast
 
 import numpy as np
 
+from casuc.io.cases.source.inputs import Key, Periods, title_of
+from casuc.io.cases.source.notices import assembly_logger
 from casuc.io.faults import Faults, quoted
 from casuc.io.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from casuc.io.matpower.reader import Grid
@@ -17,10 +18,10 @@ from casuc.io.tables.sheet import Column, Layout, Sheet, read_sheet
 from casuc.spelling import advice, listed
 from casuc.system import SYSTEM, Array, Flags, InputError
 
-log = logging.getLogger(__name__)
+log = assembly_logger(__name__)
 
 _TOTALS = ("load_mw", "load_mvar", "reserve_mw")
-_LAYOUT = Layout(
+LAYOUT = Layout(
     "period",
     _TOTALS,
     MAX_PERIODS,
@@ -38,7 +39,10 @@ class PeriodSheet:
     """The series of the table, checked on their own; its methods apply them to a grid."""
 
     def __init__(self, source: Any, step_minutes: float | None, faults: Faults) -> None:
-        self.sheet = sheet = read_sheet({"period": [1]} if source is None else source, "periods", _LAYOUT, faults)
+        parsed = source.series if isinstance(source, Periods) else {}
+        if isinstance(source, Periods):
+            source = {"period": source.labels}
+        self.sheet = sheet = read_sheet({"period": [1]} if source is None else source, "periods", LAYOUT, faults)
         before = faults.count
         if ("period", "") in sheet.columns:
             for row, problem in label_problems(sheet["period"].cells, step_minutes):
@@ -52,13 +56,27 @@ class PeriodSheet:
         self.times = _times(sheet, step_minutes) if faults.count == before else None
         self.limit_columns: dict[int, Column] = {}  # by unit: its max_mw, or else its min_mw
         self.state_columns: dict[int, Column] = {}  # by thermal unit
-        self.series = {key: self._values(key[0], c) for key, c in sheet.columns.items() if key[0] != "period"}
+        self.resting: Collection[str] = ()  # units that are known to be out of service
+        self.series = {key: _values(sheet, key[0], c) for key, c in sheet.columns.items() if key[0] != "period"}
+        self.series |= parsed
+        for position, (key, values) in enumerate(parsed.items(), start=1):
+            sheet.columns[key] = Column(title_of(key), position, cast(list[str], _Texts(values)))
+        self._spelt: dict[Key, Key] = {}  # the keys with their targets as the case spells them
         for key, values in self.series.items():
             if key[0] == "reserve_mw":
                 sheet.refuse(sheet.columns[key], values < 0, "a reserve cannot be negative")
 
     def __len__(self) -> int:
         return len(self.sheet)
+
+    def parsed(self) -> Periods:
+        return Periods(
+            len(self), {self._spelt.get(key, key): values for key, values in self.series.items()}, self.times
+        )
+
+    def peak_mw(self, unit: str) -> float | None:
+        keys = [key for key in self.series if key[0] == "max_mw" and key[1].casefold() == unit.casefold()]
+        return np.nan_to_num(self.series[keys[0]]).max() if keys else None
 
     def fits(self, rows: int) -> bool:
         """Whether the series of so many buses and devices are within the limit. Notes a fault if not."""
@@ -96,7 +114,7 @@ class PeriodSheet:
                 self.limit_columns[unit] = column
         thermal = kinds[live] == "thermal"
         for unit, column in self.limit_columns.items():
-            if thermal[unit] and _LAYOUT.recognise(column.title) == "max_mw":
+            if thermal[unit] and LAYOUT.recognise(column.title) == "max_mw":
                 continue
             for period in np.flatnonzero(high[unit] < low[unit]).tolist():
                 limits_found = f"the minimum {low[unit, period]:g} MW lies above the maximum {high[unit, period]:g} MW"
@@ -139,13 +157,6 @@ class PeriodSheet:
             reserves[regions[index]] = series
         return reserves
 
-    def _values(self, name: str, column: Column) -> Array:
-        if name == "on":
-            return self.sheet.states(column)
-        if name == "extra_cost_per_mwh":
-            return np.nan_to_num(self.sheet.numbers(column))
-        return self.sheet.numbers(column, required=True)
-
     def _refuse_missing_colons(self, names: Array) -> None:
         """`on G1` is meant as a state. `on peak` is just an unknown column."""
         for position, title in enumerate(self.sheet.rows.header):
@@ -175,19 +186,53 @@ class PeriodSheet:
         positions, found, idle = np.cumsum(live) - 1, {}, []
         for key in keys:
             column, row = self.sheet.columns[key], index.find(key[1])
-            where = self.sheet.where(None, column)
+            if row is not None:
+                self._spelt[key] = name, index.names[row]
             if row is None:
                 hint = "" if self.sheet.faults.full else advice(key[1], index.names)
-                self.sheet.faults.add(where, f"the case has no {what} {quoted(key[1])}; {hint}")
+                self.sheet.faults.add(
+                    self.sheet.where(None, column), f"the case has no {what} {quoted(key[1])}; {hint}"
+                )
             elif row in found:
-                self.sheet.faults.add(where, "repeats an earlier column; remove one")
+                self.sheet.faults.add(self.sheet.where(None, column), "repeats an earlier column; remove one")
             elif live[row]:
                 found[row] = (int(positions[row]), self.series[key], column)
-            else:
+            elif what != "unit" or index.names[row] not in self.resting:
                 idle.append(key[1])
         if idle:
             log.warning("%s: %s is ignored for %s %s: out of service", self.sheet.source, name, what, listed(idle))
         return list(found.values())
+
+
+class _Texts:
+    """The cells of a series that is parsed already. Only a message needs one."""
+
+    def __init__(self, values: Array) -> None:
+        self._values = values
+
+    def __getitem__(self, row: int) -> str:
+        return "" if np.isnan(self._values[row]) else f"{self._values[row]:.15g}"
+
+
+def read_series(key: Key, cells: list[str], periods: list[int]) -> Array:
+    """The cells of one column, for these periods from 0."""
+    faults, title = Faults(), title_of(key)
+    sheet = read_sheet({title: cells}, "periods", LAYOUT, faults)
+    values = _values(sheet, key[0], sheet.column_at(0))
+    if faults.count:
+        place = re.compile(r"^periods, row (\d+), column 1 \(.*?\)(?=: )", re.MULTILINE)
+        raise InputError(
+            place.sub(lambda row: f"periods[{title!r}], period {periods[int(row[1]) - 1] + 1}", str(faults.error()))
+        )
+    return values
+
+
+def _values(sheet: Sheet, name: str, column: Column) -> Array:
+    if name == "on":
+        return sheet.states(column)
+    if name == "extra_cost_per_mwh":
+        return np.nan_to_num(sheet.numbers(column))
+    return sheet.numbers(column, required=True)
 
 
 def _times(sheet: Sheet, step_minutes: float | None) -> tuple[str, ...] | None:

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 _LINE_LIMITS = ("power", "current")
-_KEYS = ("name", "step_minutes", "line_limit", "shutdown_limit_includes_reserve", "shed_cost_per_mwh", "format_version")
+KEYS = ("name", "step_minutes", "line_limit", "shutdown_limit_includes_reserve", "shed_cost_per_mwh", "format_version")
 _SHORTEST_STEP, _LONGEST_STEP = 0.01, 366 * 24 * 60
 
 
@@ -93,9 +93,9 @@ def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults)
     elif key == "format_version":
         if value != FORMAT_VERSION:
             faults.add(where, f"{found}, but this casuc reads format {FORMAT_VERSION}; upgrade casuc")
-    elif match := closest(key, _KEYS):
+    elif match := closest(key, KEYS):
         faults.add(where, f"unknown key; did you mean {match!r}?")
-    elif isinstance(value, dict) and value.keys() & _KEYS:
+    elif isinstance(value, dict) and value.keys() & KEYS:
         faults.add(where, "the settings belong at the top of the file; remove this heading")
     else:
         log.warning("%s: unknown key, ignored", where)

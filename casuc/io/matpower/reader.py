@@ -29,6 +29,7 @@ class Grid:
     ppc: dict[str, Any]
     source: str
     lines: Mapping[str, list[int]] = field(default_factory=dict)
+    places: Mapping[tuple[str, int | None], str] = field(default_factory=dict)  # of the cells that came from elsewhere
 
     def __getitem__(self, column: str) -> Array:
         matrix, index = PLACES[column]
@@ -71,6 +72,8 @@ class Grid:
 
     def where(self, name: str, row: int | None = None) -> str:
         """The place of a field, of one of its rows, or of a column's cell."""
+        if (name, row) in self.places:
+            return self.places[name, row]
         matrix = PLACES[name][0] if name in PLACES else name
         lines = self.lines.get(matrix)
         line = f", line {lines[min(row or 0, len(lines) - 1)]}" if lines else ""

@@ -24,7 +24,7 @@ def unmodelled(grid: Grid) -> list[str]:
     """A sentence for each part of the data that casuc ignores."""
     fields = dict.fromkeys(str(name).partition(".")[0] for name, value in grid.ppc.items() if not _is_empty(value))
     parts = [f"{what} (mpc.{name})" for name, what in _KNOWN_FIELDS.items() if name in fields]
-    if len(grid.ppc.get("gencost", ())) == 2 * len(grid.ppc["gen"]):
+    if len(grid.ppc.get("gencost", ())) == 2 * len(grid.ppc["gen"]) > 0:
         parts.append("Reactive power costs (the second half of mpc.gencost)")
     if grid.ppc["gen"].shape[1] > PLACES["QC2MAX"][1] and (grid.live_gens & (grid["PC1"] != grid["PC2"])).any():
         parts.append("Capability curves (PC1 to QC2MAX in mpc.gen)")

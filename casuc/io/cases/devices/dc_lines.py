@@ -1,19 +1,18 @@
 """Read and write mpc.dcline and mpc.dclinecost."""
 
-import logging
-
 import numpy as np
 
 from casuc.io.cases.devices.costs import Cost, cost_row, read_cost_rows
 from casuc.io.cases.folder import cost_matrix, matrix_at_rows
 from casuc.io.cases.network import check_finite, check_order
+from casuc.io.cases.source.notices import assembly_logger
 from casuc.io.faults import Faults
 from casuc.io.matpower.reader import Grid
 from casuc.spelling import listed
 from casuc.system import Array, Case
 from casuc.system.devices import DcLines
 
-log = logging.getLogger(__name__)
+log = assembly_logger(__name__)
 
 _UNLIMITED_MW = 1e6  # stands in for an infinite limit on the flow
 _RANGES = (("dcline.PMIN", "dcline.PMAX"), ("dcline.QMINF", "dcline.QMAXF"), ("dcline.QMINT", "dcline.QMAXT"))

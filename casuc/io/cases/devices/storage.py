@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from casuc.io.cases.settings import Settings
+from casuc.io.cases.source.inputs import Cells, cells_of
 from casuc.io.faults import Faults
 from casuc.io.limits import MAX_MATRIX_ROWS
 from casuc.io.matpower.reader import Grid
@@ -24,9 +25,10 @@ _EFFICIENCIES = ("charge_efficiency", "discharge_efficiency")
 _LEVELS = ("initial_mwh", "final_mwh", "min_mwh")
 _REACTIVE = ("min_mvar", "max_mvar")
 _REQUIRED = ("name", "bus", *_SIZES)
+STORE_COLUMNS = (*_REQUIRED, *_EFFICIENCIES, *_LEVELS, *_REACTIVE, "cost_per_mwh")
 _LAYOUT = Layout(
     "name",
-    (*_REQUIRED, *_EFFICIENCIES, *_LEVELS, *_REACTIVE, "cost_per_mwh"),
+    STORE_COLUMNS,
     MAX_MATRIX_ROWS,
     textual=("name",),
     key_aliases=titles.STORE_TITLES,
@@ -59,6 +61,12 @@ class StorageSheet:
 
     def __len__(self) -> int:
         return len(self.sheet)
+
+    def cells(self) -> Cells:
+        """The table as it was read. A level whose default follows from other cells stays empty."""
+        left = {name: np.where(_is_empty(self.sheet[name]), np.nan, self.values[name]) for name in _LEVELS[:2]}
+        values = self.values | left
+        return {"name": list(self.names)} | {name: cells_of(values[name]) for name in STORE_COLUMNS[1:]}
 
     def check_buses(self, grid: Grid) -> None:
         bus, column = self.values["bus"], self.sheet["bus"]
@@ -172,10 +180,10 @@ def build_storage(table: StorageSheet, grid: Grid, settings: Settings, n_periods
     )
 
 
-def storage_table(case: Case) -> Table | None:
+def storage_cells(case: Case) -> Cells:
     stores, base = case.device(Storage.key), case.base_mva
     if stores is None:
-        return None
+        return {name: [] for name in STORE_COLUMNS}
     return Table(
         name=stores.names,
         bus=case.network.bus_numbers[stores.bus],
@@ -190,4 +198,4 @@ def storage_table(case: Case) -> Table | None:
         min_mvar=stores.q_min * base,
         max_mvar=stores.q_max * base,
         cost_per_mwh=stores.discharge_cost / base / case.step_hours,
-    )
+    ).columns

@@ -1,11 +1,12 @@
 """Read units.csv."""
 
-import logging
 import re
 from typing import Any
 
 import numpy as np
 
+from casuc.io.cases.source.inputs import Cells, cells_of, unique_names
+from casuc.io.cases.source.notices import assembly_logger
 from casuc.io.faults import Faults
 from casuc.io.limits import MAX_MATRIX_ROWS
 from casuc.io.matpower.reader import Grid
@@ -13,17 +14,26 @@ from casuc.io.tables.clock import are_numbers
 from casuc.io.tables.sheet import Column, Layout, Sheet, read_sheet
 from casuc.io.tables.titles import UNIT_DATA
 from casuc.spelling import listed
-from casuc.system import Array, Flags, InputError
+from casuc.system import Array, Flags, Indices, InputError
 
-log = logging.getLogger(__name__)
+log = assembly_logger(__name__)
 
 KINDS = ("thermal", "condenser", "renewable")
 _TIMES = ("min_up_h", "min_down_h")
 _LIMITS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
 _THERMAL_NUMBERS = (*_TIMES, *_LIMITS, "initial_h", "initial_mw")
 UNIT_COLUMNS = ("gen", "name", "kind", *_THERMAL_NUMBERS, "must_run", "region", "startup_tiers")
+POLYNOMIAL_COSTS = ("cost_per_mw2h", "cost_per_mwh", "no_load_cost_per_h")
+EVENT_COSTS = ("startup_cost", "shutdown_cost")
+_REACTIVE = ("min_mvar", "max_mvar")
+_NETWORK_NUMBERS = ("bus", "min_mw", "max_mw", *_REACTIVE, *POLYNOMIAL_COSTS, *EVENT_COSTS)
+NETWORK_COLUMNS = ("in_service", *_NETWORK_NUMBERS)  # these replace values of the network file
 _LAYOUT = Layout(
-    "gen", UNIT_COLUMNS, MAX_MATRIX_ROWS, textual=("name", "kind", "region", "startup_tiers"), synonyms=UNIT_DATA
+    "gen",
+    (*UNIT_COLUMNS, *NETWORK_COLUMNS),
+    MAX_MATRIX_ROWS,
+    textual=("name", "kind", "region", "startup_tiers"),
+    synonyms=UNIT_DATA,
 )
 
 
@@ -32,9 +42,11 @@ class UnitSheet:
 
     def __init__(self, source: Any, faults: Faults) -> None:
         self.sheet = sheet = read_sheet({"gen": []} if source is None else source, "units", _LAYOUT, faults)
-        if ("gen", "") not in sheet.columns:
+        may_add = ("bus", "") in sheet.columns
+        if ("gen", "") not in sheet.columns and not may_add:
             raise InputError(f"{sheet.where()}: has no column 'gen'; add it, with each unit's row of mpc.gen, from 1")
-        self.gen = sheet.numbers(sheet["gen"], required=True)
+        self.gen = sheet.numbers(sheet["gen"], required=not may_add)
+        self.row_of: Indices = np.zeros(0, int)  # the table's row for each unit; -1 if it has none
         if sheet.labels:
             self._use_row_labels(sheet.labels)
         numbers = {
@@ -48,7 +60,9 @@ class UnitSheet:
         running = np.nan_to_num(numbers["initial_mw"]) != 0
         problem = "initial_h says that the unit is off; write 0 here, or make initial_h positive"
         sheet.refuse(sheet["initial_mw"], running & (numbers["initial_h"] < 0), problem)
-        self.values: dict[str, Array] = numbers | {
+        self.values: dict[str, Array] = {
+            **numbers,
+            **self._network_values(),
             "name": np.array(sheet.texts(sheet["name"]), object),
             "kind": np.array(sheet.choices(sheet["kind"], KINDS), object),
             "region": np.array(sheet.texts(sheet["region"]), object),
@@ -56,28 +70,81 @@ class UnitSheet:
             "startup_tiers": np.fromiter((_tiers(sheet, row) for row in range(len(sheet))), object, len(sheet)),
         }
 
-    def per_gen(self, grid: Grid) -> dict[str, Array]:
-        """Each column with one entry per row of mpc.gen, and names and kinds filled in."""
-        sheet, n_gens = self.sheet, len(grid.ppc["gen"])
-        row_of = np.full(n_gens, -1)  # -1 picks the blank that is appended below
+    def match_rows(self, n_gens: int) -> None:
+        """Find the row of each generator of the network. Those with a bus and no gen follow as new units."""
+        sheet, row_of = self.sheet, [-1] * n_gens
         for row, gen in enumerate(self.gen.tolist()):
             if gen != gen:
-                continue
-            if not (1 <= gen <= n_gens and gen % 1 == 0):
-                sheet.refuse_cell(sheet["gen"], row, f"expected a row of mpc.gen, from 1 to {n_gens}")
+                if sheet["gen"].cells[row] or ("bus", "") not in sheet.columns:
+                    continue  # its fault is noted
+                if not np.isnan(self.values["bus"][row]):
+                    row_of.append(row)
+                elif not sheet["bus"].cells[row]:
+                    sheet.faults.add(sheet.where(row), "write its row of mpc.gen under gen, or a bus for a new unit")
+            elif not (1 <= gen <= n_gens and gen % 1 == 0):
+                adding = "; a new unit has a bus and no gen" * bool(sheet["bus"].cells[row])
+                sheet.refuse_cell(sheet["gen"], row, f"expected a row of mpc.gen, from 1 to {n_gens}{adding}")
             elif row_of[int(gen) - 1] >= 0:
                 sheet.refuse_cell(sheet["gen"], row, "a repeated gen: an earlier row describes it; remove one")
             else:
                 row_of[int(gen) - 1] = row
-        blanks = {"f": np.nan, "b": False, "O": ""}
-        data = {name: np.append(v, np.array(blanks[v.dtype.kind], v.dtype))[row_of] for name, v in self.values.items()}
-        self._fill_names(data["name"], row_of, grid.live_gens)
-        idle = (grid["PMAX"] == 0) & (grid["PMIN"] == 0)
-        data["kind"] = np.where(data["kind"] != "", data["kind"], np.where(idle, "condenser", "thermal"))
+        self.row_of = np.array(row_of, int)
+
+    def by_gen(self, name: str) -> Array:
+        """A column with one entry per unit."""
+        values = self.values[name]
+        blank = {"f": np.nan, "b": False, "O": ""}[values.dtype.kind]
+        return np.append(values, np.array(blank, values.dtype))[self.row_of]  # -1 picks the blank
+
+    def where(self, gen: int, name: str) -> str:
+        return self.sheet.where(self.row_of[gen], self.sheet[name])
+
+    def per_gen(self, grid: Grid) -> dict[str, Array]:
+        """Each column with one entry per row of mpc.gen, and names and kinds filled in."""
+        data = {name: self.by_gen(name) for name in self.values}
+        self._fill_names(data["name"], self.row_of, grid.live_gens)
+        data["kind"] = np.where(data["kind"] != "", data["kind"], default_kinds(grid))
+        self._warn_of_unused_costs(data, grid.live_gens)
         self._keep_for_thermal(data, grid.live_gens)
-        if (idle_rows := np.flatnonzero((row_of >= 0) & ~grid.live_gens) + 1).size:
-            log.warning("%s: the row of gen %s is ignored: out of service", sheet.source, listed(idle_rows))
+        unannounced = (self.row_of >= 0) & (grid["GEN_STATUS"] <= 0) & (data["in_service"] != 0)
+        cut_off = (self.row_of >= 0) & (grid["GEN_STATUS"] > 0) & ~grid.live_gens
+        if (idle_rows := np.flatnonzero(unannounced | cut_off) + 1).size:
+            log.warning("%s: the row of gen %s is ignored: out of service", self.sheet.source, listed(idle_rows))
         return data
+
+    def cells(self) -> Cells:
+        """The columns that the network has no place for, as they were read, with a named row for each unit."""
+        tiers = [" ".join(":".join(map(_shortest, tier)) for tier in given) for given in self.by_gen("startup_tiers")]
+        return {
+            "name": unique_names(self.by_gen("name").tolist()),
+            "kind": self.by_gen("kind").tolist(),
+            **{name: cells_of(self.by_gen(name)) for name in _THERMAL_NUMBERS},
+            "must_run": self.by_gen("must_run").tolist(),
+            "region": self.by_gen("region").tolist(),
+            "startup_tiers": tiers,
+        }
+
+    def _network_values(self) -> dict[str, Array]:
+        sheet = self.sheet
+        values = {name: sheet.numbers(sheet[name], infinite=name in _REACTIVE) for name in _NETWORK_NUMBERS}
+        concave = values["cost_per_mw2h"] < 0
+        sheet.refuse(sheet["cost_per_mw2h"], concave, "the cost must be convex; make this 0 or more")
+        values["cost_per_mw2h"][concave] = 0
+        return values | {"in_service": sheet.states(sheet["in_service"])}
+
+    def _warn_of_unused_costs(self, data: dict[str, Array], live: Flags) -> None:
+        thermal, has_tiers = (
+            data["kind"] == "thermal",
+            np.array([len(tiers) > 0 for tiers in data["startup_tiers"]], bool),
+        )
+        startup, shutdown = (np.nan_to_num(data[name]) != 0 for name in EVENT_COSTS)
+        causes = {
+            "startup_tiers replace startup_cost, which is": thermal & has_tiers & ~np.isnan(data["startup_cost"]),
+            "only thermal units start and stop, so startup_cost and shutdown_cost are": ~thermal & (startup | shutdown),
+        }
+        for cause, chosen in causes.items():
+            if (names := data["name"][chosen & live]).size:
+                log.warning("%s: %s ignored for %s", self.sheet.source, cause, listed(names))
 
     def _use_row_labels(self, labels: Column) -> None:
         """Words in the index of a DataFrame name the units. Numbers are mostly what is left of 0, 1, 2."""
@@ -109,6 +176,14 @@ class UnitSheet:
             log.warning(message, self.sheet.source, listed(names))
         for name in _THERMAL_NUMBERS:
             data[name][other] = np.nan
+
+
+def default_kinds(grid: Grid) -> list[str]:
+    return np.where((grid["PMAX"] == 0) & (grid["PMIN"] == 0), "condenser", "thermal").tolist()
+
+
+def _shortest(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")
 
 
 def _tiers(sheet: Sheet, row: int) -> Array | str:

@@ -1,18 +1,18 @@
 """Put together the Units, in per unit and periods."""
 
-import logging
 from dataclasses import replace
 
 import numpy as np
 
 from casuc.io.cases.devices.costs import Cost
 from casuc.io.cases.settings import Settings
+from casuc.io.cases.source.notices import assembly_logger
 from casuc.io.matpower.columns import PLACES
 from casuc.io.matpower.reader import Grid
 from casuc.spelling import listed
 from casuc.system import Array, Indices, Units
 
-log = logging.getLogger(__name__)
+log = assembly_logger(__name__)
 
 _LONGEST_TIME = 10**9  # periods; beyond any horizon, and safe to add up as integers
 

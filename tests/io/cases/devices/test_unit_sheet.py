@@ -63,7 +63,7 @@ def test_units_that_are_refused(rows, message, folder):
         ("gen,initial_mw\n3,200", "unit G3 has an initial_mw above PMAX"),
         ("gen,kind,min_up_h\n3,renewable,4", "ignored for G3"),
         ("gen,kind,startup_tiers\n3,renewable,4:50", "ignored for G3"),
-        ("gen,max_mw\n1,150", "(max_mw): unknown column"),
+        ("gen,owner\n1,150", "(owner): unknown column"),
     ],
 )
 def test_odd_units_are_warned_of(rows, warning, folder, caplog):

@@ -1,0 +1,1 @@
+"""Change what a case was made from, and assemble it again."""
