@@ -20,7 +20,7 @@ from casuc.io.tables.frames import is_frame, rows_in_memory, with_labels
 from casuc.io.tables.numerals import all_plain, decimal_mark, parse_number, readings
 from casuc.io.tables.reading import read_file
 from casuc.spelling import advice, closest
-from casuc.system import Array, Flags
+from casuc.system import Array, Flags, InputError
 
 log = logging.getLogger(__name__)
 
@@ -220,6 +220,7 @@ def read_sheet(source: Any, label: str, layout: Layout, faults: Faults) -> Sheet
     _name_columns(sheet, layout)
     if rows.sheet:
         sheet.refuse_flaws(sheet.columns.values())
+        _refuse_bare_dates(sheet, sheet["period"])
     if rows.separator:
         numeric = (column for (name, _), column in sheet.columns.items() if name not in layout.textual)
         sheet.mark = decimal_mark(cell for column in numeric for cell in column.cells if not isinstance(cell, Number))
@@ -232,6 +233,13 @@ def warn_of_unknown_columns(sheet: Sheet, columns: list[Column]) -> None:
         log.warning("%s: unknown column, ignored", sheet.where(None, column))
     if rest := columns[_WARNED_SINGLY:]:
         log.warning("%s: more unknown columns, ignored: %s", sheet.where(), ", ".join(quoted(c.title) for c in rest))
+
+
+def _refuse_bare_dates(sheet: Sheet, periods: Column) -> None:
+    """A date that has lost its format shows as the days since 1900."""
+    if len(sheet) and all(isinstance(cell, Number) and 20_000 < float(cell) < 80_000 for cell in periods.cells):
+        remedy = "if these are dates, give the cells a date format; otherwise count the periods from 1"
+        raise InputError(f"{sheet.where(0, periods)}: found {quoted(periods.cells[0])}; {remedy}")
 
 
 def _letters(position: int) -> str:

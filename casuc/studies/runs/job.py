@@ -11,6 +11,7 @@ from typing import Any
 from uuid import uuid4
 
 from casuc.io import case_digest, load_result
+from casuc.studies.runs.variant import Variant
 from casuc.system import Case, InputError, Result
 
 log = logging.getLogger(__name__)
@@ -22,22 +23,30 @@ _WITHOUT_EFFECT = ("progress", "threads")
 class Job:
     """A case with the keywords of `solve` or `solve_rolling`. Jobs with equal keys are one run."""
 
-    case: Case
+    source: Case | Variant
     options: dict[str, Any]
     relaxation: "Job | None" = None  # the job whose relaxation this one starts from
+
+    @property
+    def case(self) -> Case:
+        return self.source.case() if isinstance(self.source, Variant) else self.source
 
     @cached_property
     def key(self) -> str:
         """Part of the folder format. Defaults stay out, so that an option added later changes no key."""
         given = {name: value for name, value in self.options.items() if name not in _WITHOUT_EFFECT}
         options = {name: _canonical(value) for name, value in given.items() if value is not None}
-        content = [case_digest(self.case), options, self.relaxation and self.relaxation.key]
+        digest = self.source.digest if isinstance(self.source, Variant) else case_digest(self.source)
+        content = [digest, options, self.relaxation and self.relaxation.key]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:24]
 
     def saved(self, folder: Path) -> Result | None:
         """The result that a folder holds for this job. A damaged file counts as missing."""
+        if not self.path(folder).exists():
+            return None
+        case = self.case
         try:
-            return load_result(self.path(folder), self.case) if self.path(folder).exists() else None
+            return load_result(self.path(folder), case)
         except InputError as error:
             log.warning("A saved run is damaged and is solved again: %s", error)
             return None

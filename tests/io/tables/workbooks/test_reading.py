@@ -86,6 +86,10 @@ def test_dates_of_the_1904_system(books):
     assert "found '2030-01-01 07:00:00'; 120 minutes after" in books.refusal()
 
 
+def test_dates_that_have_lost_their_format_are_named_as_such(books):
+    assert "give the cells a date format" in books.save("periods", [["time"], [47484.5], [47484.75]]).refusal()
+
+
 def test_a_tier_that_became_a_time_is_refused(books):
     books.save("units", [["gen", "startup_tiers"], [1, (4 + 500 / 60) / 24]], formats={"B2": "h:mm"})
     assert "found '12:20:00'; expected pairs" in books.refusal()
