@@ -6,6 +6,7 @@ from casuc.check.alignment import aligned
 from casuc.check.devices import device_checks, total_costs
 from casuc.check.flows import Flows, branch_loading, power_flows
 from casuc.system import SYSTEM, TOLERANCE, Array, Case, Costs, Device, Operation, Schedule, Table
+from casuc.system.times import period_columns
 
 _UNIT_COSTS = {"production": "production", "no_load": "no-load", "startup": "start-up", "shutdown": "shut-down"}
 _DEVICE_COSTS = {"storage": "storage", "dc_lines": "DC lines", "shedding": "shedding"}
@@ -17,6 +18,7 @@ def planner_tables(case: Case, schedule: Schedule) -> dict[str, Table]:
     """The tables "units", "buses" and "branches" (a row per period and element), "periods" and "costs".
 
     A case with stores or DC lines also has "storage" or "dc_lines", with a row per period and device.
+    Where the case has times, a column "time" follows "period".
     """
     schedule = completed(case, schedule)
     flows = power_flows(case.network, schedule)
@@ -70,6 +72,7 @@ def _filled(x: Operation, name: str, values: Array) -> Operation:
 def _units(case: Case, x: Schedule) -> Table:
     units = case.units
     return _by_period(
+        case,
         unit=np.array(units.names),
         bus=case.network.bus_numbers[units.bus],
         kind=units.kind,
@@ -83,11 +86,12 @@ def _units(case: Case, x: Schedule) -> Table:
 
 def _devices(case: Case, device: Device, x: Schedule) -> Table:
     buses, series = case.network.bus_numbers[device.terminals.bus], _series(case, device, x)
+    names = np.array(device.names)
     if device.key != "dc_lines":
-        return _by_period(**{device.noun.replace(" ", "_"): np.array(device.names)}, bus=buses, **series)
+        return _by_period(case, **{device.noun.replace(" ", "_"): names}, bus=buses, **series)
     from_bus, to_bus = np.split(buses, 2)
     losses = series["p_from_mw"] - series["p_to_mw"]
-    return _by_period(dc_line=np.array(device.names), from_bus=from_bus, to_bus=to_bus, **series, losses_mw=losses)
+    return _by_period(case, dc_line=names, from_bus=from_bus, to_bus=to_bus, **series, losses_mw=losses)
 
 
 def _series(case: Case, device: Device, x: Schedule) -> dict[str, Array]:
@@ -102,6 +106,7 @@ def _buses(case: Case, x: Schedule) -> Table:
         if device.is_by_bus:
             at_buses |= _series(case, device, x)
     return _by_period(
+        case,
         bus=case.network.bus_numbers,
         load_mw=case.load_p * case.base_mva,
         load_mvar=case.load_q * case.base_mva,
@@ -116,6 +121,7 @@ def _branches(case: Case, x: Schedule, flows: Flows) -> Table:
     network = case.network
     at_from, at_to = flows.at_from * case.base_mva, flows.at_to * case.base_mva
     return _by_period(
+        case,
         branch=network.branch_rows,
         from_bus=network.bus_numbers[network.from_bus],
         to_bus=network.bus_numbers[network.to_bus],
@@ -143,7 +149,7 @@ def _periods(case: Case, x: Schedule, flows: Flows) -> Table:
         "reserve_required_mw": case.reserve[SYSTEM][None],
     }
     totals = {name: part.sum(axis=0) * case.base_mva for name, part in parts.items()}
-    return Table(period=range(1, case.n_periods + 1), **totals)
+    return Table(**period_columns(range(1, case.n_periods + 1), case.times), **totals)
 
 
 def _costs(case: Case, x: Schedule) -> Table:
@@ -157,9 +163,9 @@ def _curtailment(case: Case, x: Schedule) -> Array:
     return np.where(renewable[:, None], np.maximum(case.units.p_max - x.p, 0), 0.0)
 
 
-def _by_period(**columns: Array) -> Table:
+def _by_period(case: Case, /, **columns: Array) -> Table:
     """A row per period and element, from columns that are per element or element x period."""
     n_elements, n_periods = next(column.shape for column in columns.values() if column.ndim == 2)
     cells = {name: np.broadcast_to(column.T, (n_periods, n_elements)).ravel() for name, column in columns.items()}
-    period = np.repeat(np.arange(1, n_periods + 1), n_elements)
-    return Table(period=period.tolist(), **{name: column.tolist() for name, column in cells.items()})
+    when = period_columns(np.repeat(np.arange(1, n_periods + 1), n_elements).tolist(), case.times)
+    return Table(**when, **{name: column.tolist() for name, column in cells.items()})

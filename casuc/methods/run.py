@@ -153,6 +153,7 @@ class Run:
             own_cost=own.cost,
             duals=own.duals if is_feasible else {},
             own_values=own.values,
+            times=self.case.times,
         )
 
     def _report(self) -> None:

@@ -183,6 +183,7 @@ class _Horizon:
             messages=(*self.messages, *at_seams, *self._notes()),
             own_cost=sum(part.own_cost for part in self.parts),
             versions=self.parts[-1].versions if self.parts else {"casuc": __version__},
+            times=self.case.times,
         )
 
     def _notes(self) -> list[str]:

@@ -12,7 +12,9 @@ from casuc.system.errors import InputError
 from casuc.system.result_file import schedule_sections, scores_by_unit, write_result
 from casuc.system.schedule import Schedule
 from casuc.system.table import Table
+from casuc.system.times import Times, period_columns
 from casuc.system.verdict import Verdict
+from casuc.system.wide import wide_frame
 from casuc.system.writing import PathLike
 
 
@@ -53,6 +55,12 @@ class Result:
     own_cost: float = 0.0  # the user's cost terms, which `cost` leaves out and `lower_bound` includes
     duals: dict[str, Array] = field(default_factory=dict)  # of the user's constraints, by name
     own_values: dict[str, Array] = field(default_factory=dict)  # of the user's variables
+    times: Times = None  # a label for each period, if the case has any
+
+    def __post_init__(self) -> None:
+        schedule = self.schedule or self.relaxed
+        if self.times and schedule and len(self.times) != schedule.n_periods:  # as after a `replace` by a window
+            object.__setattr__(self, "times", None)
 
     @property
     def feasible(self) -> bool:
@@ -95,6 +103,7 @@ class Result:
             "costs": verdict and verdict.costs,
             "worst_violation": verdict and verdict.worst,
             "violations": verdict and verdict.violations,
+            **({"times": self.times} if self.times else {}),
             **(schedule_sections(self.schedule) if self.schedule else {"units": {}, "buses": {}}),
             "relaxed": self.relaxed and schedule_sections(self.relaxed),
             "scores": None if self.scores is None else scores_by_unit(self.scores, labels),
@@ -117,21 +126,27 @@ class Result:
         columns = {field.name: [getattr(stage, field.name) for stage in self.stages] for field in fields(Stage)}
         return Table(stage=columns.pop("name"), **columns)
 
-    def to_pandas(self) -> Any:
-        """The unit table as a DataFrame."""
-        return self.unit_table().to_pandas()
+    def to_pandas(self, series: str | None = None) -> Any:
+        """The unit table as a DataFrame; or one series, such as "p_mw" or "storage.p_mw", with a row for each period.
+
+        Those rows are numbered from 1, or have a DatetimeIndex if the times are ISO timestamps.
+        """
+        if series is None:
+            return self.unit_table().to_pandas()
+        if self.schedule is None:
+            raise InputError(f"the result has no schedule, and so no series {series!r}; its status is {self.status}")
+        return wide_frame(self.schedule, series, self.times)
 
     def _tidy(self, label: str, names: str, **series: str) -> Table:
         """A table of the schedule's attributes `names` and `series`."""
         if self.schedule is None:
-            return Table(**{column: [] for column in (label, "period", *series)})
+            return Table(**{column: [] for column in (label, *period_columns([], self.times), *series)})
         labels, periods = getattr(self.schedule, names), range(1, self.schedule.n_periods + 1)
         columns = {column: getattr(self.schedule, attribute).ravel() for column, attribute in series.items()}
         if "on" in columns and np.isin(columns["on"], (0, 1)).all():
             columns["on"] = columns["on"].astype(int)
-        return Table(
-            **{label: [name for name in labels for _ in periods]}, period=list(periods) * len(labels), **columns
-        )
+        when = period_columns(list(periods) * len(labels), self.times)
+        return Table(**{label: [name for name in labels for _ in periods]}, **when, **columns)
 
     def _headline(self) -> str:
         facts = [self.status.replace("_", " ")]

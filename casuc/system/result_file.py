@@ -40,11 +40,7 @@ def schedule_sections(schedule: Schedule) -> dict[str, Any]:
         section = "buses" if KINDS[key].is_by_bus else key
         for series in KINDS[key].series:
             add(section, operation.names, series.column, series.shown(operation[series.name], schedule.base_mva))
-    for column, rows in (
-        ("vm_pu", schedule.vm),
-        ("va_deg", schedule.va_deg),
-        ("price_per_mwh", schedule.price_per_mwh),
-    ):
+    for column, rows in schedule.bus_columns.items():
         add("buses", schedule.bus_numbers, column, rows)
     return sections
 

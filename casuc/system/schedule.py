@@ -64,6 +64,11 @@ class Schedule:
     def va_deg(self) -> Array:
         return np.degrees(self.va)
 
+    @property
+    def bus_columns(self) -> dict[str, Array]:
+        """By their name in result files and tables."""
+        return {"vm_pu": self.vm, "va_deg": self.va_deg, "price_per_mwh": self.price_per_mwh}
+
     def window(self, start: int, stop: int) -> "Schedule":
         """Periods `start` to `stop - 1`, counted from 0."""
         operations = {key: operation.window(start, stop) for key, operation in self.operations.items()}

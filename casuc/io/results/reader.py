@@ -12,13 +12,14 @@ from casuc.io.results.schedule import known_columns, matched, read_schedule
 from casuc.io.tables.sheet import spelling
 from casuc.system import Array, Case, Costs, PathLike, Result, Schedule, Stage, Verdict, Violation
 from casuc.system.result_file import FORMAT_VERSION
+from casuc.system.times import Times
 
 log = logging.getLogger(__name__)
 
 _KEYS = (
     "format_version", "status", "cost", "lower_bound", "case", "base_mva", "method", "options", "seed", "versions",
     "interrupted", "seconds", "stages", "messages", "costs", "worst_violation", "violations", "relaxed",
-    "scores", "history", "own_cost", "duals", "own_variables",
+    "scores", "history", "own_cost", "duals", "own_variables", "times",
 )  # fmt: skip
 _STATUSES = ("feasible", "not_found", "infeasible")
 _USUAL_BASE_MVA = 100.0  # for a file that names none; values in MW do not depend on it
@@ -59,6 +60,7 @@ def load_result(path: PathLike, case: Case | None = None) -> Result:
         own_cost=root["own_cost"].number(0.0),
         duals=_arrays(root["duals"]),
         own_values=_arrays(root["own_variables"]),
+        times=case.times if case and case.times else _times(root["times"], schedule or relaxed),
     )
     faults.raise_any()
     _warn_of_unknown_keys(root)
@@ -94,6 +96,13 @@ def _scores(node: Node, labels: Schedule | None) -> Array | None:
     length = labels.n_periods if labels else len(next(iter(rows.values())).items())
     series = [row.series(length, math.nan) for row in rows.values()]
     return None if node.faults.count else np.array(series)
+
+
+def _times(node: Node, schedule: Schedule | None) -> Times:
+    times = tuple(label.text() for label in node.items())
+    if times and schedule and len(times) != schedule.n_periods:
+        node.refuse(f"has {len(times)} labels for {schedule.n_periods} periods; give one for each, or leave them out")
+    return times or None
 
 
 def _verdict(root: Node) -> Verdict | None:
