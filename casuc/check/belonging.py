@@ -23,7 +23,7 @@ def warn_if_of_another_case(case: Case, schedule: Schedule, result: Result | Non
 
     Pass the `result` that holds the schedule: without its record, a failed attempt looks like a stranger.
     """
-    if sign := _sign_of_another_case(case, schedule, result):
+    if sign := sign_of_another_case(case, schedule, result):
         log.warning("The result seems to belong to another case than %s: %s", case.name, sign)
 
 
@@ -36,7 +36,7 @@ def with_recorded_own_rows(found: Verdict, result: Result) -> Verdict:
     return replace(found, worst=found.worst | {OWN: recorded.worst[OWN]}, violations=found.violations + own)
 
 
-def _sign_of_another_case(case: Case, schedule: Schedule, result: Result | None) -> str | None:
+def sign_of_another_case(case: Case, schedule: Schedule, result: Result | None) -> str | None:
     found = check_schedule(case, schedule)
     if result is None:
         return _other_flows(found, 0.0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from casuc.system import SYSTEM, Flags
+from casuc.system.times import Times
 
 _SPANS_SHOWN = 6
 
@@ -16,8 +17,9 @@ def region_name(region: str) -> str:
     return "the system" if region == SYSTEM else f"region {region}"
 
 
-def period_spans(flags: Flags) -> str:
-    """The periods that are flagged, such as '3, 9-12'."""
+def period_spans(flags: Flags, labels: Times = None) -> str:
+    """The periods that are flagged, such as '3, 9-12', or by their labels, such as '02:00, 08:00 to 11:00'."""
+    names, to = (labels, " to ") if labels else (range(1, len(flags) + 1), "-")
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    spans = [f"{start + 1}-{stop}" if stop > start + 1 else str(stop) for start, stop in edges]
+    spans = [f"{names[start]}{to}{names[stop - 1]}" if stop > start + 1 else str(names[start]) for start, stop in edges]
     return ", ".join(spans[:_SPANS_SHOWN]) + (" and more" if len(spans) > _SPANS_SHOWN else "")
