@@ -1,7 +1,7 @@
 """Figures that take and return matplotlib axes, and the HTML report."""
 
 from casuc.plots.canvas import save_figure
-from casuc.plots.commitments import commitment, relaxed_vs_rescaled
+from casuc.plots.commitments import commitment, commitment_difference, relaxed_vs_rescaled
 from casuc.plots.diagram import network
 from casuc.plots.grid import line_loading, prices, voltages
 from casuc.plots.output import generation
@@ -11,6 +11,7 @@ from casuc.plots.stores import storage
 
 __all__ = [
     "commitment",
+    "commitment_difference",
     "convergence",
     "cost_against_time",
     "generation",

@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from casuc.check import warn_if_of_another_case
 from casuc.check.alignment import aligned
+from casuc.plots.time_axis import label_times
 from casuc.system import Array, Case, InputError, Result, Schedule, write_atomically
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -72,8 +73,18 @@ def period_edges(case: Case) -> Array:
 
 def label_periods(ax: Axes, case: Case) -> None:
     ax.set_xlim(0.5, case.n_periods + 0.5)
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 4, 6, 10]))
-    ax.set_xlabel(f"Period ({case.step_hours * 60:g} min)")
+    if case.times:
+        label_times(ax, case.times, case.step_hours * 60)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 4, 6, 10]))
+        ax.set_xlabel(f"Period ({case.step_hours * 60:g} min)")
+
+
+def when(case: Case, period: int) -> str:
+    """Such as "in period 14" or "at 13:00", of a period counted from 0."""
+    if case.times and case.times.count(case.times[period]) == 1:
+        return f"at {literal(case.times[period], longest=32)}"
+    return f"in period {period + 1}"
 
 
 def label_rows(ax: Axes, names: Sequence[str]) -> None:

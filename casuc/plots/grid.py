@@ -59,7 +59,7 @@ def line_loading(case: Case, result: Result, ax: Axes | None = None) -> Axes:
     handles += ax.plot(loading.mean(axis=1), rows, "o", color=INK, markersize=4, label="Mean")
     handles.append(ax.axvline(100, color=INK, linestyle="--", linewidth=1, label="Limit"))
     for row, period in enumerate(loading.argmax(axis=1)):
-        text = f"{peak[row]:,.1f} % in period {period + 1}"
+        text = f"{peak[row]:,.1f} % {canvas.when(case, period)}"
         ax.annotate(text, (1.01, row), xycoords=("axes fraction", "data"), va="center", fontsize=9)
     canvas.label_rows(ax, [case.network.branch_names[branch] for branch in shown])
     ax.set(xlabel=f"Loading (% of the {case.network.line_limit} limit)", ylabel="Branch (from-to)")

@@ -8,6 +8,7 @@ import numpy as np
 from casuc.check.tables import completed, shed_load
 from casuc.check.wording import period_spans
 from casuc.system import Case, Schedule
+from casuc.system.times import short_labels
 
 Row = dict[str, Any]
 
@@ -24,7 +25,7 @@ def listings(case: Case, schedule: Schedule) -> dict[str, Any]:
 
 
 def _units(case: Case, x: Schedule) -> Iterator[Row]:
-    units = case.units
+    units, labels = case.units, short_labels(case.times)
     energy = x.p_mw.sum(axis=1) * case.step_hours
     peak = x.p_mw.max(axis=1)
     for unit in np.argsort(-energy, kind="stable"):
@@ -32,7 +33,7 @@ def _units(case: Case, x: Schedule) -> Iterator[Row]:
             "name": units.names[unit],
             "kind": units.kind[unit],
             "bus": case.network.bus_numbers[units.bus[unit]],
-            "periods": period_spans(x.on[unit] > 0.5) or "none",
+            "periods": period_spans(x.on[unit] > 0.5, labels) or "none",
             "energy": energy[unit],
             "peak": peak[unit],
         }
@@ -76,16 +77,16 @@ def _shed(case: Case, x: Schedule) -> Row | None:
     shed = shed_load(case, x)
     if not shed.any():
         return None
-    energy = shed.sum(axis=1) * case.step_hours
+    energy, labels = shed.sum(axis=1) * case.step_hours, short_labels(case.times)
     buses = [
         {
             "bus": case.network.bus_numbers[bus],
             "energy": energy[bus],
             "peak": shed[bus].max(),
-            "periods": period_spans(shed[bus] > 0),
+            "periods": period_spans(shed[bus] > 0, labels),
         }
         for bus in np.argsort(-energy, kind="stable")[: np.count_nonzero(energy)]
     ]
     in_period = shed.sum(axis=0) > 0
-    when = f"period{'s' * int(in_period.sum() > 1)} {period_spans(in_period)}"
+    when = f"period{'s' * int(in_period.sum() > 1)} {period_spans(in_period, labels)}"
     return {"energy": energy.sum(), "when": when, "buses": buses}

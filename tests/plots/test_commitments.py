@@ -39,3 +39,20 @@ def test_a_relaxation_is_drawn_without_a_final_schedule(ieee118, made_up):
     axes = plots.relaxed_vs_rescaled(ieee118, replace(made_up(ieee118), schedule=None))
     assert axes[0].images[0].get_array()[0, 0] == 0.04
     assert axes[3].images[0].get_array().mask.all()
+
+
+def test_two_commitments_are_matched_by_name(six_bus, made_up):
+    edited = replace(six_bus, units=replace(six_bus.units, names=(*six_bus.units.names[1::-1], "New")))
+    before, after, change = plots.commitment_difference(six_bus, made_up(six_bus), made_up(edited), edited)
+    # 1 is only before, 2 only after, and 3 on in both. The last two rows are the removed unit and the new one.
+    assert (3 * change.images[0].get_array()[:, [0, -1]]).tolist() == [[1, 3], [2, 3], [1, 1], [2, 2]]
+    assert before.images[0].get_array().mask[:, 0].tolist() == [False, False, False, True]
+    assert after.get_title() == "After (not feasible)"
+
+
+def test_of_many_units_only_those_that_differ_are_compared(ieee118, made_up):
+    before, after = made_up(ieee118), made_up(ieee118)
+    assert "the same" in plots.commitment_difference(ieee118, before, after)[1].texts[0].get_text()
+    after.schedule.on[6, 3] = 0
+    axes = plots.commitment_difference(ieee118, before, after)
+    assert [label.get_text() for label in axes[0].get_yticklabels()] == ["G7"]
