@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from casuc.algebra.axes import Array, Axes, fitted, labels_at
+from casuc.algebra.axes import Array, Axes, labels_at
 from casuc.algebra.errors import ModelError
 from casuc.algebra.expression import Expression, Source, identity_terms
 from casuc.algebra.formulas import constraint_text
+from casuc.algebra.labels.matching import fitted
 
 
 class _Numbers:
@@ -21,7 +22,7 @@ class _Numbers:
         return self if block is None else block.__dict__[self.name]  # type: ignore[return-value]
 
     def __set__(self, block: "Block", values: Any) -> None:
-        numbers = fitted(values, block.shape, f"{self.name} of {block.name!r}")
+        numbers = fitted(values, block._axes, f"{self.name} of {block.name!r}")
         if np.isnan(numbers).any():
             raise ModelError(f"{self.name} of {block.name!r} contains NaN")
         block.__dict__[self.name] = numbers
@@ -39,12 +40,19 @@ class Variable(Block):
 
     lower, upper, start = _Numbers(), _Numbers(), _Numbers()
 
-    def __init__(self, name: str, axes: Axes, lower: Any, upper: Any, start: Any, binary: bool) -> None:
+    def __init__(
+        self, name: str, axes: Axes, lower: Any, upper: Any, start: Any, binary: bool, integer: bool = False
+    ) -> None:
         super().__init__(name, axes, degree=1)
         self.lower, self.upper, self.start, self.binary = lower, upper, start, binary
+        self.integer = integer
         if binary:
             self.lower, self.upper = np.maximum(self.lower, 0), np.minimum(self.upper, 1)
         self._fixed = np.full(self.shape, np.nan)
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.binary or self.integer
 
     def _bounds(self) -> tuple[Array, Array]:
         free = np.isnan(self._fixed)

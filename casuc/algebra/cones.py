@@ -16,7 +16,7 @@ _ROUNDING = 1e-13  # of the size of the terms that are added up
 def in_cone(radius: Any, *parts: Any) -> Relation:
     """Elementwise, the Euclidean norm of the parts is at most the radius. A new last axis holds them all."""
     pieces = [as_expression(piece) for piece in (radius, *parts)]
-    zero = np.zeros(np.broadcast_shapes(*(piece.shape for piece in pieces)))
+    zero = sum(Expression({}, np.zeros(piece.size), piece._axes) for piece in pieces)
     columns = [(piece + zero)[..., None] for piece in pieces]
     return Relation(concatenate(columns, axis=-1), CONE)
 

@@ -6,16 +6,20 @@ and CasADi differentiates only what is nonlinear.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from math import prod
 from typing import Any, NoReturn
 
 import numpy as np
 import scipy.sparse as sp
 
-from casuc.algebra.axes import Array, Axes, Axis, Shape, broadcast_axes, index_axes, make_axes, shape_of
+from casuc.algebra.axes import Array, Axes, Axis, Shape, broadcast_axes, index_axes, make_axes, positions, shape_of
 from casuc.algebra.errors import ModelError
 from casuc.algebra.formulas import expression_text
+from casuc.algebra.labels.choosing import grouped, index_of
+from casuc.algebra.labels.frames import axes_of, is_pandas
+from casuc.algebra.labels.matching import arranged, places
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,7 @@ class Source:
 
     @property
     def size(self) -> int:
-        return int(np.prod(shape_of(self.axes)))
+        return prod(shape_of(self.axes))
 
 
 class Expression:
@@ -37,6 +41,7 @@ class Expression:
 
     __array_ufunc__ = None  # so that `array * expression` comes here
     __array_priority__ = 1000  # likewise for `sparse @ expression`
+    __pandas_priority__ = 5000  # and for `series * expression`
     __hash__ = object.__hash__
 
     def __init__(self, terms: dict[Source, sp.csr_array], constant: Array, axes: Axes) -> None:
@@ -56,23 +61,39 @@ class Expression:
             return self._mapped(sp.csr_array(np.ones((1, self.size))), ())
         position = self._axis_position(axis)
         axes = self._axes[:position] + self._axes[position + 1 :]
-        targets = np.expand_dims(_positions(shape_of(axes)), position)
+        targets = np.expand_dims(positions(shape_of(axes)), position)
         entries = (np.ones(self.size), (np.broadcast_to(targets, self.shape).ravel(), np.arange(self.size)))
         return self._mapped(sp.csr_array(entries, shape=(targets.size, self.size)), axes)
 
-    def at(self, **labels: Any) -> "Expression":
-        """Select by label, as in `p.at(unit="G1", period=3)`."""
-        key: list[Any] = [slice(None)] * len(self.shape)
-        for name, label in labels.items():
+    def sum_by(self, **groups: Any) -> "Expression":
+        """Sum by group, as in `p.sum_by(unit={"G1": "coal", "G2": "gas"})`. The groups become the axis's labels."""
+        axes, index = list(self._axes), list(np.indices(self.shape, sparse=True))
+        for name, grouping in groups.items():
             position = self._axis_position(name)
-            known = self._axes[position].labels.tolist()
-            if label not in known:
-                raise ModelError(f"axis {name!r} has no label {label!r}")
-            key[position] = known.index(label)
-        return self[tuple(key)]
+            group, axes[position] = grouped(axes[position], grouping)
+            index[position] = group[index[position]]
+        targets = positions(shape_of(tuple(axes)))
+        entries = (np.ones(self.size), (targets[tuple(index)].ravel(), np.arange(self.size)))
+        return self._mapped(sp.csr_array(entries, shape=(targets.size, self.size)), tuple(axes))
+
+    def at(self, **labels: Any) -> "Expression":
+        """Select by label, as in `p.at(unit=["G1", "G2"], period=3)`. A list keeps its axis."""
+        chosen = self
+        for name, wanted in labels.items():  # one at a time, since NumPy would pair two lists up
+            position = chosen._axis_position(name)
+            chosen = chosen[(*[slice(None)] * position, index_of(chosen._axes[position], wanted))]
+        return chosen
+
+    def rename(self, **names: str) -> "Expression":
+        """Give axes other names, as in `vm[buses].rename(bus="unit")`. The labels stay."""
+        axes = list(self._axes)
+        for old, new in names.items():
+            position = self._axis_position(old)
+            axes[position] = replace(axes[position], name=new)
+        return _Formula(self._terms, self._constant, tuple(axes))
 
     def __getitem__(self, key: Any) -> "Expression":
-        chosen = _positions(self.shape)[key]
+        chosen = positions(self.shape)[key]
         return self._taken(chosen, index_axes(self._axes, key, np.shape(chosen)))
 
     def __iter__(self) -> Iterator["Expression"]:
@@ -103,6 +124,12 @@ class Expression:
         return operation(f"**{float(exponent)}".removesuffix(".0"), degree, self)
 
     def __matmul__(self, matrix: Any) -> "Expression":
+        if is_pandas(matrix) or isinstance(matrix, Expression):
+            factor = as_expression(matrix)
+            if len(factor.shape) == 1 and (found := places(factor._axes, self._axes)):
+                return (self * factor).sum(found[0])
+            if len(factor.shape) == 2 and is_pandas(matrix):
+                return self._times_frame(factor)
         if isinstance(matrix, Expression) or np.ndim(matrix) == 1:
             _require_inner(self.shape, np.shape(matrix), self.shape[-1:] == np.shape(matrix))
             return (self * matrix).sum(-1)
@@ -131,7 +158,10 @@ class Expression:
         return -self + other
 
     def __truediv__(self, other: Any) -> "Expression":
-        return self * (other**-1 if isinstance(other, Expression) else 1 / np.asarray(other, dtype=float))
+        if isinstance(other, Expression):
+            return self * other**-1
+        divisor = as_expression(other)
+        return self * _Formula({}, 1 / divisor._constant, divisor._axes)
 
     def __rtruediv__(self, other: Any) -> "Expression":
         return self**-1 * other
@@ -168,8 +198,22 @@ class Expression:
             return axis % len(names)
         raise ModelError(f"no axis {axis!r} in an expression of shape {self.shape} with axes {names}")
 
-    def _taken(self, positions: Array, axes: Axes) -> "Expression":
-        rows = np.ravel(positions)
+    def _times_frame(self, frame: "Expression") -> "Expression":
+        """The product runs over the frame's rows, or over its columns if only they have the last axis's labels."""
+        matrix, (inner, outer), last = frame._constant.reshape(frame.shape), frame._axes, self._axes[-1:]
+        if last and outer.seeks and set(inner.labels) != set(last[0].labels) == set(outer.labels):
+            matrix, inner, outer = matrix.T, outer, inner
+        product = self @ matrix[arranged((inner,), last)[0]]
+        return _Formula(product._terms, product._constant, (*product._axes[:-1], outer))
+
+    def _facing(self, target: Axes) -> "Expression":
+        """Arranged so that the axes that seek their labels lie along the target's."""
+        if not target or not any(axis.seeks for axis in self._axes):
+            return self
+        return self._taken(*arranged(self._axes, target))
+
+    def _taken(self, chosen: Array, axes: Axes) -> "Expression":
+        rows = np.ravel(chosen)
         return _Formula({source: matrix[rows] for source, matrix in self._terms.items()}, self._constant[rows], axes)
 
     def _mapped(self, left: sp.csr_array, axes: Axes) -> "Expression":
@@ -199,7 +243,7 @@ def as_expression(value: Any) -> Expression:
         numbers = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise ModelError(f"expected an expression or real numbers, not {type(value).__name__}") from None
-    return _Formula({}, numbers.ravel(), make_axes(numbers.shape))
+    return _Formula({}, numbers.ravel(), axes_of(value if is_pandas(value) else numbers))
 
 
 def identity_terms(source: Source) -> dict[Source, sp.csr_array]:
@@ -216,14 +260,31 @@ def operation(name: str, degree: float, *arguments: Expression) -> Expression:
 def concatenate(parts: Sequence[Any], axis: int = 0) -> Expression:
     """Join expressions and arrays along an existing axis."""
     pieces = [as_expression(part) for part in parts]
+    pieces = [_in_order_of(piece, max(pieces, key=_labelled_axes), axis) for piece in pieces]
     starts = np.cumsum([0] + [piece.size for piece in pieces])
     try:
-        order = np.concatenate([s + _positions(piece.shape) for s, piece in zip(starts, pieces, strict=False)], axis)
+        order = np.concatenate([s + positions(piece.shape) for s, piece in zip(starts, pieces, strict=False)], axis)
     except ValueError:
         raise ModelError(f"cannot join shapes {[piece.shape for piece in pieces]} along axis {axis}") from None
-    axes = list(max(pieces, key=lambda piece: sum(bool(a.name) for a in piece._axes))._axes)
+    axes = list(max(pieces, key=_labelled_axes)._axes)
     axes[axis] = Axis("", np.arange(order.shape[axis]))
     return flattened(pieces)._taken(order, tuple(axes))
+
+
+def _labelled_axes(expression: Expression) -> tuple[int, int]:
+    """How many there are of a model's own, and in all."""
+    named = [axis for axis in expression._axes if axis.name]
+    return sum(not axis.seeks for axis in named), len(named)
+
+
+def _in_order_of(piece: Expression, leader: Expression, joined: int) -> Expression:
+    """Along every axis but the one to be joined."""
+    for position, (axis, wanted) in enumerate(zip(piece._axes, leader._axes, strict=False)):
+        if axis.seeks and position != joined % len(piece.shape):
+            order, found = arranged((axis,), (wanted,))
+            axes = piece._axes[:position] + found + piece._axes[position + 1 :]
+            piece = piece._taken(positions(piece.shape).take(order, position), axes)
+    return piece
 
 
 def flattened(pieces: Sequence[Expression]) -> Expression:
@@ -237,18 +298,16 @@ def flattened(pieces: Sequence[Expression]) -> Expression:
     return _Formula(terms, np.concatenate([[], *(piece._constant for piece in pieces)]), make_axes(starts[-1]))
 
 
-def _positions(shape: Shape) -> Array:
-    return np.arange(np.prod(shape, dtype=int)).reshape(shape)
-
-
 def _broadcast(*operands: Any) -> list[Expression]:
     first, second = map(as_expression, operands)
+    second = second._facing(first._axes)
+    first = first._facing(second._axes)
     axes = broadcast_axes(first._axes, second._axes)
     shape = shape_of(axes)
     return [
         _Formula(operand._terms, operand._constant, axes)
         if operand.shape == shape
-        else operand._taken(np.broadcast_to(_positions(operand.shape), shape), axes)
+        else operand._taken(np.broadcast_to(positions(operand.shape), shape), axes)
         for operand in (first, second)
     ]
 

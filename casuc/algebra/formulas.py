@@ -20,12 +20,13 @@ def constraint_text(block: Any) -> str:
     if block.sense == CONE:
         return _cone_text(block)
     body = block.body
-    rows = [
-        f"{subscripted(block.name, block.labels(row))}: {formula(body, row, with_constant=False)}"
-        f" {block.sense} {0 - body._constant[row]:g}"
-        for row in range(min(body.size, _ROWS_SHOWN))
-    ]
+    rows = [row_text(block, row) for row in range(min(body.size, _ROWS_SHOWN))]
     return listing(f"{block.name}{axes_text(block.axes)}", rows, body.size) if block.axes or not rows else rows[0]
+
+
+def row_text(block: Any, row: int) -> str:
+    left, right = formula(block.body, row, with_constant=False), 0 - block.body._constant[row]
+    return f"{subscripted(block.name, block.labels(row))}: {left} {block.sense} {right:g}"
 
 
 def _cone_text(block: Any) -> str:

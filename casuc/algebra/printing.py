@@ -22,7 +22,8 @@ def model_text(name: str, goal: str, objective: Expression, blocks: Sequence[Any
 
 def _variable_text(variable: Variable, relaxed: bool) -> str:
     lower, upper = variable._bounds()
-    kind = (", relaxed binary" if relaxed else ", binary") if variable.binary else ""
+    whole = "binary" if variable.binary else "integer"
+    kind = f", {'relaxed ' if relaxed else ''}{whole}" if variable.is_discrete else ""
     return f"{_range(lower)} <= {variable.name}{axes_text(variable._axes)} <= {_range(upper)}{kind}"
 
 

@@ -24,6 +24,12 @@ def bounds(variable: Variable) -> tuple[Array, Array]:
     return variable._bounds()
 
 
+def whole_bounds(variable: Variable) -> tuple[Array, Array]:
+    """Likewise, and drawn in to whole numbers if the variable takes only those."""
+    lower, upper = bounds(variable)
+    return (np.ceil(lower - 1e-7) + 0.0, np.floor(upper + 1e-7)) if variable.is_discrete else (lower, upper)
+
+
 def reads(expression: Expression, block: Block) -> sp.csr_array:
     """Element of the expression x element of the block: nonzero where the one depends on the other."""
     pattern = sp.csr_array((expression.size, block.size))

@@ -12,6 +12,7 @@ from casuc.algebra.blocks import Constraint, Parameter, Variable
 from casuc.algebra.compiled import blocks_in, evaluate
 from casuc.algebra.errors import ModelError
 from casuc.algebra.expression import Expression
+from casuc.algebra.labels.frames import to_pandas
 from casuc.algebra.program import Outcome, Program
 
 TOLERANCE = 1e-6
@@ -70,22 +71,23 @@ class Solution:
     def objective(self) -> float:
         return self._sign * self._program.cost(self._x) if self.has_point else np.nan
 
-    def value(self, expression: Expression | str) -> Any:
+    def value(self, expression: Expression | str, *, as_pandas: bool = False) -> Any:
         """The value of an expression, or of a variable given by name: an array of its shape, or a float."""
         if isinstance(expression, str):
             expression = named([*self._variables, *self._parameters], expression, "variable or parameter")
         if strangers := blocks_in(expression) - set(self._values):
             raise ModelError(f"{strangers.pop().name!r} was not in the model that was solved")
-        return evaluate(expression, self._values).reshape(expression.shape)[()]
+        values = evaluate(expression, self._values).reshape(expression.shape)[()]
+        return to_pandas(values, expression._axes) if as_pandas else values
 
-    def dual(self, constraint: Constraint | str) -> Any:
+    def dual(self, constraint: Constraint | str, *, as_pandas: bool = False) -> Any:
         """The change of the objective per unit increase of the right-hand side; 0 where the mask is false."""
         block = named(self._constraints, constraint if isinstance(constraint, str) else constraint.name, "constraint")
         if self._outcome.duals is None:
             raise ModelError(f"no duals: the model has integer variables, or the solve ended as {self.status!r}")
         duals = np.zeros(block.mask.shape)
         duals[block.mask] = self._sign * self._by_constraint(self._outcome.duals)[self._constraints.index(block)]
-        return duals[()]
+        return to_pandas(duals[()], block.axes) if as_pandas else duals[()]
 
     def violations(self, tolerance: float = TOLERANCE) -> list[Violation]:
         """Everything the point breaks, worst first."""

@@ -27,9 +27,9 @@ def run_solver(name: str, program: Program, options: dict[str, Any]) -> Outcome:
     if program.cones and name != "clarabel":
         raise ModelError(f"{name} cannot solve for cones: use clarabel")
     if name in ("pslp", "ipopt", "clarabel") and (program.integer & (program.lower < program.upper)).any():
-        raise ModelError(f"{name} cannot solve for binary variables: call model.relax(), or fix them")
+        raise ModelError(f"{name} cannot solve for integer or binary variables: call model.relax(), or fix them")
     if name == "highs" and max(program.objective.degree.max(), program.rows.degree.max(initial=0)) > 1:
-        raise ModelError("highs solves linear models only: use pslp or ipopt, or bonmin with binary variables")
+        raise ModelError("highs solves linear models only: use pslp or ipopt, or bonmin with integers")
     if (program.lower > program.upper).any():
         return Outcome("infeasible")
     if name == "highs":  # it has its own presolve

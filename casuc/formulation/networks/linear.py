@@ -3,6 +3,7 @@
 import numpy as np
 
 from casuc.algebra import Expression, Model
+from casuc.algebra.rewriting import labelled
 from casuc.formulation.labels import branch_labels, bus_labels
 from casuc.formulation.networks.angles import add_angles, consistent_shifts
 from casuc.system import Case
@@ -18,7 +19,7 @@ def add_dc_network(model: Model, case: Case, net_p: Expression) -> None:
     network, labels = case.network, branch_labels(case)
     va = add_angles(model, case)
     flow = model.variable("flow", labels, lower=-network.rating[:, None], upper=network.rating[:, None])
-    angle = va[network.from_bus] - va[network.to_bus] - consistent_shifts(network)[:, None]
+    angle = labelled(va[network.from_bus] - va[network.to_bus] - consistent_shifts(network)[:, None], labels)
     model.constraint("dc_flow", (network.reactance * network.tap)[:, None] * flow == angle, labels=labels)
     out = (network.at_buses(network.from_bus) - network.at_buses(network.to_bus)) @ flow
     model.constraint("p_balance", net_p - out == network.shunt.real[:, None], labels=bus_labels(case))
