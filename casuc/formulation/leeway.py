@@ -10,7 +10,7 @@ class Plan:
     """What ties the periods together beyond the commitment, from a solution of the whole horizon."""
 
     devices: dict[str, Array] = field(default_factory=dict)  # by kind
-    own: Array | None = None  # a point of the user's rows, which also holds the user's binary variables
+    own: Array | None = None  # a point of the user's rows, which also holds the user's integer variables
 
 
 @dataclass(frozen=True, eq=False)

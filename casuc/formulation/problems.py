@@ -74,9 +74,14 @@ class Problem:
         case = self.case
         operations = {kind.device.key: kind.operation(solution) for kind in self.fleet.kinds}
         voltages = {"vm": solution.value("vm"), "va": solution.value("va")}
-        duals = solution.dual("p_balance") if solution.has_duals else np.full(case.load_p.shape, np.nan)
+        duals = solution.dual("p_balance") if solution.has_duals and self._has_balances() else np.nan * case.load_p
         price = duals / (case.base_mva * case.step_hours)
         return Schedule.of(operations, case.network.bus_numbers, case.base_mva, **voltages, price_per_mwh=price)
+
+    def _has_balances(self) -> bool:
+        """A user's function may have removed them, or put rows of another shape in their place."""
+        shapes = {block.name: block.mask.shape for block in self.model.constraints}
+        return shapes.get("p_balance") == self.case.load_p.shape
 
 
 def skeleton_problem(case: Case) -> Problem:

@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from casuc.algebra import Constraint, Expression, Model, ModelError, Solution, Variable
+from casuc.algebra.model import warning_once
 from casuc.algebra.solution import Violation
 from casuc.algebra.solvers.signals import raise_pending
 from casuc.system import Array, Case, InputError
 
 Extension = Callable[[Model, Case], None]
+
+_WARNED: WeakKeyDictionary[Extension, set[frozenset[str]]] = WeakKeyDictionary()
 
 
 class OwnModelError(InputError, ModelError):
@@ -36,6 +40,7 @@ class Extended:
     variables: tuple[Variable, ...]
     constraints: tuple[Constraint, ...]
     cost: Expression
+    changed: tuple[str, ...]  # the built-in constraints that it has removed, replaced or made elastic
 
     def outcome(self, solution: Solution) -> OwnOutcome:
         """Of a feasible solution."""
@@ -47,12 +52,24 @@ class Extended:
 
 def extended(model: Model, case: Case, readable: Mapping[str, Expression], extension: Extension) -> Extended:
     """Call the function on a model. A name in `readable` is the user's to take, unless a block has it."""
-    n_variables, n_constraints, case_cost = len(model.variables), len(model.constraints), model.objective
+    n_variables, case_cost = len(model.variables), model.objective
+    built_in = {block.name: block for block in model.constraints}
     for name, block in readable.items():
         model.alias(name, block)
-    _call(model, case, extension)
+    with warning_once(model, _warned_of(extension)):
+        _call(model, case, extension)
     minimised = -model.objective if model.is_maximised else model.objective
-    return Extended(model.variables[n_variables:], model.constraints[n_constraints:], minimised - case_cost)
+    added = tuple(block for block in model.constraints if block.name not in built_in)
+    changed = tuple(name for name, block in built_in.items() if block not in model.constraints)
+    return Extended(model.variables[n_variables:], added, minimised - case_cost, changed)
+
+
+def _warned_of(extension: Extension) -> set[frozenset[str]]:
+    """A method may call the function on several models, and should not repeat its warnings."""
+    try:
+        return _WARNED.setdefault(extension, set())
+    except TypeError:  # not every callable has a weak reference
+        return set()
 
 
 def _call(model: Model, case: Case, extension: Extension) -> None:

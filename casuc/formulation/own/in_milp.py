@@ -64,7 +64,7 @@ class OwnInMilp:
     def __init__(self, model: Model, rows: OneSided, built_in: Expression, penalty: float) -> None:
         self._model, self._rows, own, terms = model, rows, rows.own, rows.terms
         self.point = built_in + _add_variables(model, own)
-        self.binaries = model["own.binary"]
+        self.integers = model["own.integer"]
         self._values = model.variable("own.terms", len(terms.row))
         in_rows = sp.eye_array(len(rows.source), format="csc")[:, terms.row]  # row x term
         body = substituted(terms.affine, [(own.body.variable, self.point)]) + in_rows @ self._values
@@ -107,8 +107,8 @@ class OwnInMilp:
 def _add_variables(model: Model, own: OwnRows) -> Expression:
     """A point that holds the user's variables."""
     elements, parts = own.elements, []
-    for name, is_binary in (("own.continuous", False), ("own.binary", True)):
-        here = (elements.block == OWN) & (elements.is_binary == is_binary)
+    for name, is_integer in (("own.continuous", False), ("own.integer", True)):
+        here = (elements.block == OWN) & (elements.is_integer == is_integer)
         bounds = {"lower": elements.lower[here], "upper": elements.upper[here]}
-        parts.append(elements.placed(here, model.variable(name, here.sum(), binary=is_binary, **bounds)))
+        parts.append(elements.placed(here, model.variable(name, here.sum(), integer=is_integer, **bounds)))
     return parts[0] + parts[1]

@@ -11,11 +11,12 @@ import scipy.sparse as sp
 from casuc.algebra import Constraint, Expression, Model, Variable
 from casuc.algebra.expression import flattened
 from casuc.algebra.formulas import CONE
-from casuc.algebra.rewriting import Function, bounds, reads, substituted, summands
+from casuc.algebra.rewriting import Function, bounds, reads, substituted, summands, whole_bounds
 from casuc.formulation.labels import flow_labels
 from casuc.formulation.own.function import Extension, extended
 from casuc.formulation.own.rows import COST, FLOWS, OWN, Elements, Named, OwnRows
 from casuc.formulation.problems import ac_problem
+from casuc.spelling import listed
 from casuc.system import Array, Case, InputError
 
 log = logging.getLogger(__name__)
@@ -30,15 +31,17 @@ class Unreadable(InputError):
 
 def read_own_rows(case: Case, extension: Extension) -> OwnRows:
     model, readable = _model_to_extend(case)
-    built_in_rows = model.constraints
     built_in_bounds = {variable: bounds(variable) for variable in model.variables}
     added = extended(model, case, readable, extension)
-    if model.is_maximised or model.constraints[: len(built_in_rows)] != built_in_rows:
-        raise Unreadable("maximise, or change a built-in constraint")
+    if model.is_maximised:
+        raise Unreadable("maximise")
+    if added.changed:
+        raise Unreadable(f"remove or change a built-in constraint ({listed(added.changed)})")
+    n_constraints = len(model.constraints)
     variables = added.variables
     for variable, before in built_in_bounds.items():
         _add_bounds_as_rows(model, variable, *before)
-    constraints = model.constraints[len(built_in_rows) :]
+    constraints = added.constraints + model.constraints[n_constraints:]
     if any(block.sense == CONE for block in constraints):
         raise InputError("your constraints hold a cone, which no AC solver takes; write it with squares")
 
@@ -98,13 +101,13 @@ def _elements(
     parts += [(OWN, variable, np.arange(variable.size)) for variable in variables]
     columns: dict[str, list[Array]] = {field.name: [] for field in fields(Elements)}
     for name, block, cells in parts:
-        lower, upper = bounds(block) if name == OWN else _range(case, name, block)
+        lower, upper = whole_bounds(block) if name == OWN else _range(case, name, block)
         row, period = np.divmod(cells, case.n_periods)
         values: dict[str, Any] = {
             "block": name,
             "row": row,
             "period": period,
-            "is_binary": name == OWN and block.binary,
+            "is_integer": name == OWN and block.is_discrete,
         }
         values |= {"lower": lower[cells], "upper": upper[cells], "start": block.start.ravel()[cells]}
         for column, value in values.items():

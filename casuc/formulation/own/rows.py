@@ -32,7 +32,7 @@ class Elements:
     lower: Array
     upper: Array
     start: Array
-    is_binary: Flags  # of the user's variables
+    is_integer: Flags  # of the user's variables, binary ones too
 
     def __len__(self) -> int:
         return len(self.block)
@@ -40,7 +40,7 @@ class Elements:
     @property
     def is_decided(self) -> Flags:
         """By the master, before any dispatch."""
-        return np.isin(self.block, COMMITMENT) | self.is_binary
+        return np.isin(self.block, COMMITMENT) | self.is_integer
 
     def between(self, share: Array | float) -> Array:
         """The point that lies some share of the way through each element's range. An absent bound counts as near."""
@@ -98,7 +98,7 @@ class OwnRows:
 
     @cached_property
     def is_settled(self) -> Flags:
-        """The rows that the commitment and the user's binaries decide alone."""
+        """The rows that the commitment and the user's integers decide alone."""
         return ~self.reading(~self.elements.is_decided)
 
     def settled_constraints(self) -> list[str]:
@@ -134,7 +134,7 @@ class OwnRows:
         """A planned point, or else the start values, with the elements of a commitment put in."""
         elements = self.elements
         point = elements.start.clip(elements.lower, elements.upper) if planned is None else planned.copy()
-        point[elements.is_binary] = point[elements.is_binary].round()
+        point[elements.is_integer] = point[elements.is_integer].round()
         change = on * 1.0 - units.on_before(on)
         for name, values in (("on", on), ("start", change > 0), ("stop", change < 0)):
             here = elements.block == name

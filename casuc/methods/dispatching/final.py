@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from casuc.algebra import Solution
+from casuc.algebra.rewriting import whole_bounds
 from casuc.formulation.leeway import Leeway, Plan
 from casuc.formulation.problems import Problem, ac_problem
 from casuc.methods.blame import blame_own_constraints
@@ -44,12 +45,13 @@ def _as_one_problem(run: Run, leeway: Leeway, own_values: Mapping[str, Array]) -
     problem.fix_commitment(leeway.must_on)
     problem.follow(leeway.plan)
     problem.start_flat(leeway.must_on)
-    binaries = [variable for variable in problem.extension.variables if variable.binary]
-    if binaries and not own_values:  # they are rounded, as the commitment was
+    integers = [variable for variable in problem.extension.variables if variable.is_discrete]
+    if integers and not own_values:  # they are rounded, as the commitment was
         relaxed = _solve(run, problem)
         own_values = problem.extension.outcome(relaxed).values if relaxed.has_point else {}
-    for variable in binaries:
-        problem.model.fix(variable, own_values.get(variable.name, variable.start).round())
+    for variable in integers:
+        nearest = own_values.get(variable.name, variable.start).round().ravel()
+        problem.model.fix(variable, nearest.clip(*whole_bounds(variable)).reshape(variable.shape))
     solution = _solve(run, problem)
     while solution.feasible and problem.narrow(solution, is_read=True):
         problem.model.start_from(solution)

@@ -7,7 +7,7 @@ from casuc.algebra.solvers.basis import Basis
 from casuc.methods.search.master_model import MasterModel
 from casuc.system import Array, Flags
 
-_WHOLE = 1e-5  # a commitment this close to 0 or 1 is decided
+_WHOLE = 1e-5  # a commitment this close to a whole number is decided
 
 
 def dive(master: MasterModel, solution: Solution, basis: Basis) -> Solution:
@@ -34,9 +34,9 @@ def refine(master: MasterModel, relaxed: Solution, dived: Solution) -> Solution:
 
 
 def decide_own_binaries(master: MasterModel, solution: Solution) -> Solution:
-    """A dive looks at the commitment alone, so the user's binary variables may still be fractional."""
+    """A dive looks at the commitment alone, so the user's integer and binary variables may still be fractional."""
     own = master.problem.own
-    if not own or not _is_fractional(solution.value(own.binaries)).any():
+    if not own or not _is_fractional(solution.value(own.integers)).any():
         return solution
     master.model.fix(master.on, solution.value("on").round())
     return master.branch_and_bound(master.settings.nodes)
