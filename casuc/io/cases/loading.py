@@ -62,7 +62,7 @@ def load_case(
     }
     if isinstance(source, Case):
         if any(value is not None for value in (units, periods, storage, *overrides.values())):
-            raise InputError("a Case is complete and takes no keywords; load its folder or network with them instead")
+            raise InputError("a Case is complete and takes no keywords; change it with edit_case instead")
         return source
     faults = Faults()
     if isinstance(source, Mapping):

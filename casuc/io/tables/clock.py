@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 from casuc.io.tables.numerals import readings
 
@@ -52,9 +52,10 @@ def times_of(labels: list[str], step_minutes: float | None) -> tuple[str, ...] |
 def find_times(labels: list[str], times: Sequence[str]) -> list[int | None]:
     """Where each label stands among the times, however it is spelt. None if it is not there exactly once."""
     attempts = [_places(labels, times)]
-    for order in _ORDERS:
+    for label_order, time_order in product(_ORDERS, repeat=2):
         if None in attempts[-1]:
-            attempts.append(_places(*([_minutes(text, order) for text in texts] for texts in (labels, times))))
+            wanted = [_minutes(label, label_order) for label in labels]
+            attempts.append(_places(wanted, [_minutes(time, time_order) for time in times]))
     return min(attempts, key=lambda places: places.count(None))
 
 

@@ -24,8 +24,14 @@ PERIOD_SERIES = {
 # These lack their unit, or have another: they are meant as the load, but cannot be read as it.
 DOUBTFUL_SERIES = {"load_mw": rf"{_LOAD}(?:[kg]wh?|mwh|w|pu)?"}
 
+_POWER, _Q = "(?:p|power|output)?", "(?:q|reactive(?:power)?)?"
 _HOURS = "(?:in)?(?:h|hrs?|hours?)"
 UNIT_DATA = {
+    "min_mw": rf"{_POWER}min(?:imum)?{_POWER}(?:in)?mw",
+    "max_mw": rf"(?:{_POWER}max(?:imum)?{_POWER}|(?:installed)?capacity)(?:in)?mw",
+    "min_mvar": rf"{_Q}min(?:imum)?{_Q}(?:in)?mvar",
+    "max_mvar": rf"{_Q}max(?:imum)?{_Q}(?:in)?mvar",
+    "cost_per_mwh": rf"(?:variable|marginal)?costs?{_PER_MWH}",
     "min_up_h": rf"min(?:imum)?(?:up|on|run)(?:time)?{_HOURS}",
     "min_down_h": rf"min(?:imum)?(?:down|off)(?:time)?{_HOURS}",
     "ramp_up_mw_per_h": rf"rampup(?:rate|limit)?mwper{_HOURS}",
@@ -38,7 +44,6 @@ _OF_RATE = "(?:max(?:imum)?|rated|power|rate|rating|limit|capacity|in|p)*"
 _LEVEL = "(?:energy|level|soc|stateofcharge|charge|stored|storage|in)*"
 _CHARGE, _EFFICIENCY = "charg(?:e|ing)", "(?:efficiency|eff|eta)"
 _INITIAL, _FINAL, _LEAST = "(?:initial|init|start(?:ing)?)", "(?:final|end(?:ing)?|terminal)", "min(?:imum)?"
-_Q = "(?:q|reactive(?:power)?)?"
 STORE_DATA = {
     "bus": "(?:bus|node)(?:number|no|nr|id|i)?",
     "energy_mwh": "(?:max(?:imum)?|rated|energy|storage|capacity|size|e)+(?:in)?mwh",

@@ -89,7 +89,7 @@ def _costs(grid: Grid, units: UnitSheet, n_gens: int) -> Array | None:
     for gen in np.flatnonzero(has_costs).tolist():
         rows[gen] = _cost_row(rows[gen], given[gen], units, gen)
     for gen in np.flatnonzero(grid.live_gens).tolist():
-        if rows[gen] is _UNKNOWN:
+        if not len(matrix) and not rows[gen][0]:
             faults.add(grid.source, f"has no mpc.gencost, and gen {gen + 1} has no cost_per_mwh; give it one")
             rows[gen] = _FREE
     _warn_of_free_units(grid, units, np.isnan(given[:, :3]).all(axis=1) & (np.arange(len(given)) >= n_gens))

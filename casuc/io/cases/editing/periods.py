@@ -24,6 +24,7 @@ from casuc.system import Array, Case, InputError
 log = logging.getLogger(__name__)
 
 _LOADS = ("load_mw", "load_mvar")
+_SAME = object()  # as opposed to None, which removes
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class _Values:
 def edited_periods(case: Case, inputs: Inputs, fleet: Fleet, edit: Any, faults: Faults) -> Periods:
     targets = _Targets(inputs, fleet)
     series = {targets.renamed(key): values for key, values in inputs.periods.series.items()}
-    columns, labels, times = _split(edit, inputs.periods.times)
+    columns, labels, times = _split({} if edit is None else edit)
     given: dict[Key, _Values | None] = {}
     for title, values in columns.items():
         if (key := faults.attempt(targets.key, title)) is None:
@@ -85,29 +86,20 @@ class _Targets:
         return name, target if row is None else index.names[row]
 
 
-_SAME: Any = object()
-
-
-def _split(edit: Any, times: tuple[str, ...] | None) -> tuple[dict[Any, Any], list[str] | None, Any]:
-    """The series, the labels that they share, and the new times."""
-    if edit is None:
-        return {}, None, _SAME
+def _split(edit: Any) -> tuple[dict[Any, Any], list[str] | None, Any]:
+    """The series, the labels that they share, and the new times: a list, None, or `_SAME`."""
     if not (is_table(edit) or isinstance(edit, Mapping)):
         raise InputError(f"periods: found {quoted(edit)}; expected a DataFrame, or a dict such as {{'reserve_mw': 10}}")
     columns, index = columns_of(edit, "periods") if is_table(edit) else (dict(edit), [])
     keys = [title for title in columns if LAYOUT.is_alias(str(title)) or LAYOUT.may_be_key(str(title))]
-    found = {
-        title: _texts(columns.pop(title), title) for title in sorted(keys, key=lambda title: title != "period")[:2]
-    }
-    candidates = list(found.values())
-    if index and not counts_from_0(texts := list(map(label_text, index))):
-        if not candidates or (getattr(edit.index, "name", None) == "period" and "period" not in found):
-            candidates.insert(0, texts)
-        elif len(candidates) == 1 and not are_numbers(texts):
-            candidates.append(texts)
-    if not is_table(edit) and list(found) == ["time"]:  # sets the times, where other titles pick periods
-        return columns, None, candidates[0]
-    return columns, next(iter(candidates), None), candidates[1] if candidates[1:] else _SAME
+    found = {title: _texts(columns.pop(title), title) for title in keys}
+    if not is_table(edit) and keys == ["time"]:  # sets the times, where other titles pick periods
+        return columns, None, found["time"]
+    own = list(map(label_text, index))
+    is_leftover = counts_from_0(own) or (keys and are_numbers(own) and edit.index.name != "period")
+    candidates = [*filter(None, [found.pop("period", None), [] if is_leftover else own, *found.values()])]
+    times = next((labels for labels in candidates[1:] if not are_numbers(labels)), _SAME)
+    return columns, next(iter(candidates), None), times
 
 
 def _texts(values: Any, title: Any) -> list[str] | None:
@@ -133,7 +125,7 @@ def _values(values: Any, labels: list[str] | None, key: Key) -> _Values:
 
 def _horizon(old: Periods, kept: set[Key], given: list[_Values], times: Any) -> Periods:
     """The periods change in number only if no old series is left, and the new length cannot be a slip."""
-    count, stamps = old.count, old.times if times is _SAME or (old.times and times) else None
+    count, stamps = old.count, None if times is None else old.times
     lists = [values for values in given if not values.is_single]
     if lists and not kept and len(lists[0].cells) > count and (count == 1 or lists[0].labels):
         count, stamps = len(lists[0].cells), None

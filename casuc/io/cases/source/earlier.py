@@ -83,7 +83,8 @@ def _overlaid(new: Array, old: Array, rows: Indices) -> Array:
     matrix = np.zeros(np.maximum(new.shape, old.shape))
     matrix[: len(old), : old.shape[1]] = old
     rows = np.append(rows, np.arange(len(old), len(new)))
-    matrix[rows] = np.pad(new[rows], ((0, 0), (0, matrix.shape[1] - new.shape[1])))
+    matrix[rows] = 0
+    matrix[rows, : new.shape[1]] = new[rows]
     return matrix
 
 

@@ -2,33 +2,37 @@
 
 import numpy as np
 
-from casuc.io.cases.source.inputs import Key
-from casuc.io.matpower.reader import Grid
+from casuc.io.cases.source.inputs import Inputs, Key
 from casuc.system import Array, Case, Flags
 
 
-def load_series(case: Case, earlier: Grid | None) -> tuple[Array, Array, dict[Key, Array]]:
-    """PD and QD are the earlier grid's, so that a new load_mw is spread as before; or else the loads at the peak."""
+def load_series(case: Case, earlier: Inputs | None) -> tuple[Array, Array, dict[Key, Array]]:
+    """The earlier PD, QD and columns are kept, so that a new load_mw is spread as before."""
     p, q, numbers = case.load_p * case.base_mva, case.load_q * case.base_mva, case.network.bus_numbers
     if earlier is None:
         pd, qd = (load[:, abs(load.sum(axis=0)).argmax()] for load in (p, q))
-        totals = pd.sum(), qd.sum()
+        totals, old = (pd.sum(), qd.sum()), {}
     else:
-        pd, qd = (earlier[column][np.isin(earlier["BUS_I"], numbers)] for column in ("PD", "QD"))
-        totals = earlier["PD"][earlier.live_buses].sum(), earlier["QD"][earlier.live_buses].sum()
+        grid, old = earlier.grid, earlier.periods.series
+        pd, qd = (grid[column][np.isin(grid["BUS_I"], numbers)] for column in ("PD", "QD"))
+        totals = grid["PD"][grid.live_buses].sum(), grid["QD"][grid.live_buses].sum()
+    own_p, own_q = (np.array([(name, str(bus)) in old for bus in numbers]) for name in ("load_mw", "load_mvar"))
     series: dict[Key, Array] = {}
     p_scale = q_scale = np.ones(case.n_periods)
-    if _can_spread(pd):
-        p_scale = q_scale = _usual_scale(p, pd)
+    if _can_spread(pd) and pd[~own_p].any():
+        p_scale = q_scale = _usual_scale(p[~own_p], pd[~own_p])
         series["load_mw", ""] = p_scale * totals[0]
-    own_p = _differ(p, np.outer(pd, p_scale))
-    if _can_spread(qd) and _differ(scale := _usual_scale(q, qd), p_scale):
-        q_scale = scale
-        series["load_mvar", ""] = q_scale * totals[1]
-    expected = np.outer(qd, q_scale)
+    own_p |= _differ(p, np.outer(pd, p_scale))
     follows = own_p & (pd != 0)
+    shared = ~own_q & ~follows
+    if _can_spread(qd) and qd[shared].any():
+        scale = _usual_scale(q[shared], qd[shared])
+        if ("load_mvar", "") in old or _differ(scale, p_scale):
+            q_scale, series["load_mvar", ""] = scale, scale * totals[1]
+    expected = np.outer(qd, q_scale)
     expected[follows] = p[follows] * (qd[follows] / pd[follows])[:, None]
-    for name, load, own in (("load_mw", p, own_p), ("load_mvar", q, _differ(q, expected))):
+    own_q |= _differ(q, expected)
+    for name, load, own in (("load_mw", p, own_p), ("load_mvar", q, own_q)):
         series |= {(name, str(numbers[bus])): load[bus] for bus in np.flatnonzero(own)}
     return pd, qd, series
 

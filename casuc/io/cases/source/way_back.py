@@ -27,7 +27,7 @@ def inputs_from_arrays(case: Case, earlier: Inputs | None) -> Inputs:
         raise InputError(f"{case.name}: a case folder has no place for its {', '.join(unwritten)}")
     earlier = earlier if earlier and fits(earlier, case) else None
     units, base = case.units, case.base_mva
-    pd, qd, loads = load_series(case, earlier.grid if earlier else None)
+    pd, qd, loads = load_series(case, earlier)
     p_min, by_unit = _unit_series(case, earlier.periods.series if earlier else {})
     ppc = {
         "baseMVA": base,
