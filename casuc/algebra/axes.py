@@ -26,6 +26,7 @@ class Axis:
     labels: Array
     is_foreign: bool = False  # from pandas or from groups, so that its name says little
     levels: tuple[str, ...] = ()  # the names within a MultiIndex
+    is_range: bool = False  # a slice of pandas' default index, whose numbers may match by chance
     is_picked: bool = False  # by an index, so its order is deliberate
     warned: set[frozenset[str]] | None = field(default=None, repr=False)  # of these names; a model's axes share it
 

@@ -213,3 +213,9 @@ assert "pandas" not in sys.modules
 """
     done = subprocess.run([sys.executable, "-W", "error", "-c", script], capture_output=True, text=True, check=True)
     assert "'unit' and 'period'" in done.stderr
+
+
+def test_a_window_of_a_default_index_goes_by_position():
+    model = Model()
+    x = model.variable("x", {"period": [1, 2, 3]}, lower=pd.Series([0, 0, 7, 8, 9]).iloc[2:])
+    assert x.lower.tolist() == [7, 8, 9]

@@ -37,8 +37,9 @@ def to_pandas(values: Array, axes: Axes) -> Any:
 
 def _axis(index: Any, default_name: str) -> Axis:
     is_counting = index.dtype.kind == "i" and index.tolist() == list(range(len(index)))
-    if is_counting and index.name is None and isinstance(index, sys.modules["pandas"].RangeIndex):
+    is_range = index.name is None and isinstance(index, sys.modules["pandas"].RangeIndex)
+    if is_counting and is_range:
         return make_axes(len(index))[0]
     name = index.name if isinstance(index.name, str) and index.name else default_name
     levels = tuple(str(level) for level in index.names) if index.nlevels > 1 else ()
-    return Axis(name, np.fromiter(index, dtype=object), is_foreign=True, levels=levels)
+    return Axis(name, np.fromiter(index, dtype=object), is_foreign=True, levels=levels, is_range=is_range)

@@ -77,12 +77,12 @@ def _candidates(axis: Axis, target: Axes, facing: int, taken: set[int]) -> list[
 
 
 def _goes_by_position(axis: Axis, target: Axes, facing: int) -> bool:
-    """Numbers in common are then chance: the labels only count from 0, or they face an axis that has none."""
+    """Numbers in common are then chance: the labels only count rows, or they face an axis that has none."""
     labels = axis.labels.tolist()
     if not all(isinstance(label, int | np.integer) for label in labels):
         return False
     faces_no_labels = -facing <= len(target) and not target[facing].name and len(target[facing]) in (1, len(axis))
-    return faces_no_labels or labels == list(range(len(labels)))
+    return faces_no_labels or axis.is_range or labels == list(range(len(labels)))
 
 
 def _refuse_overlap(axis: Axis, wanted: Axis, what: str) -> None:

@@ -236,8 +236,11 @@ def _values(sheet: Sheet, name: str, column: Column) -> Array:
 
 
 def _times(sheet: Sheet, step_minutes: float | None) -> tuple[str, ...] | None:
-    """Those of the column of periods, or else of a DataFrame's index."""
-    for column in (sheet.columns.get(("period", "")), sheet.labels):
+    """Those of the column of periods, of a column beside it, or else of a DataFrame's index."""
+    if sheet.times and (problems := label_problems(sheet.times.cells, step_minutes)):
+        row, problem = problems[0]
+        log.warning("%s: the times are ignored: %s", sheet.where(row, sheet.times), problem)
+    for column in (sheet.columns.get(("period", "")), sheet.times, sheet.labels):
         if column and not are_numbers(column.cells) and not label_problems(column.cells, step_minutes):
             return times_of(column.cells, step_minutes)
     return None

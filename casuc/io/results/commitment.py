@@ -29,7 +29,7 @@ _ROLES = {
     **dict.fromkeys((*PERIOD_TITLES, "t"), "period"),
     **dict.fromkeys(("on", "status", "commitment", "committed", "u"), "on"),
 }
-_OF_A_UNIT_TABLE = ("p_mw", "q_mvar", "reserve_mw")  # which a result's own table has besides
+_OF_A_UNIT_TABLE = ("time", "p_mw", "q_mvar", "reserve_mw")  # which a result's own table has besides
 _SHEETS = ("commitment", "units")
 _PERIOD_PREFIX = re.compile(r"^(?:period|hour|[thp])[ _]?(?=\d+$)", re.IGNORECASE)
 

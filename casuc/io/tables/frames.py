@@ -28,9 +28,7 @@ def rows_in_memory(table: Any, source: str, max_rows: int) -> tuple[Rows, Labels
     if isinstance(table, Table):
         table = table.columns
     if not (isinstance(table, Mapping) or is_frame(table)):
-        raise InputError(
-            f"{source}: found {quoted(table)}; expected a dict of columns, a DataFrame or a table's path"
-        )
+        raise InputError(f"{source}: found {quoted(table)}; expected a dict of columns, a DataFrame or a table's path")
     labels = _labels(table, max_rows) if is_frame(table) else None
     titles, columns = [], []
     for title, values in table.items():

@@ -41,6 +41,7 @@ class Layout:
     targeted: Collection[str] = ()  # written as column:target
     textual: Collection[str] = ()  # these say nothing about the decimal mark
     common_words: Collection[str] = ()  # of the targeted; without a colon, such a title may mean anything
+    vague_words: Collection[str] = ()  # titles that begin or end one of ours, and yet may mean anything
     key_aliases: Collection[str] = ()
     key_pattern: str | None = None  # of titles under which a column of periods is the key
     synonyms: Mapping[str, str] = field(default_factory=dict)  # by column, the pattern of its other titles
@@ -94,6 +95,7 @@ class Sheet:
         self.rows, self.faults = rows, faults
         self.columns: dict[tuple[str, str], Column] = {}  # by name and target
         self.labels: Column | None = None  # the index of a DataFrame, unless it is one of the columns
+        self.times: Column | None = None  # beside a key that only counts the rows
         self.mark: str | None = None if rows.separator else "."
         for row, cells in enumerate(rows.body):
             if len(cells) > len(rows.header):
@@ -258,6 +260,9 @@ def _name_columns(sheet: Sheet, layout: Layout) -> None:
     if (layout.key, "") not in sheet.columns and (key := _other_key(sheet, layout, others)):
         sheet.columns[layout.key, ""] = key
         others.remove(key)
+    sheet.times = _times_beside_key(sheet, layout, others)
+    if sheet.times:
+        others.remove(sheet.times)
     # A column in casuc's own spelling wins over one that only means the same.
     exact, unknown = set(sheet.columns), []
     for column in others:
@@ -296,12 +301,22 @@ def _other_key(sheet: Sheet, layout: Layout, columns: list[Column]) -> Column | 
     return next((column for column in titled if are_periods(column.cells)), last_resort)
 
 
+def _times_beside_key(sheet: Sheet, layout: Layout, columns: list[Column]) -> Column | None:
+    key = sheet.columns.get((layout.key, ""))
+    if key is None or not are_numbers(key.cells):
+        return None
+    titled = (column for column in columns if layout.may_be_key(column.title) and not column.is_blank)
+    return next((column for column in titled if not are_numbers(column.cells) and are_periods(column.cells)), None)
+
+
 def _matching(title: str, patterns: Mapping[str, str]) -> str | None:
     return next((name for name, pattern in patterns.items() if matches(title, pattern)), None)
 
 
 def _near_miss(title: str, layout: Layout) -> str | None:
     stem, colon, target = title.partition(":")
+    if spelling(stem) in layout.vague_words:
+        return None
     targeted = [name for name in layout.targeted if name not in layout.common_words]
     match = _stem_before_target(title, targeted) or closest(spelling(stem), [layout.key, *layout.plain, *targeted])
     return match and match + colon + target.strip()

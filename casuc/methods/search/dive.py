@@ -33,7 +33,7 @@ def refine(master: MasterModel, relaxed: Solution, dived: Solution) -> Solution:
     return branched if branched.has_point and branched.objective < dived.objective else dived
 
 
-def decide_own_binaries(master: MasterModel, solution: Solution) -> Solution:
+def decide_own_integers(master: MasterModel, solution: Solution) -> Solution:
     """A dive looks at the commitment alone, so the user's integer and binary variables may still be fractional."""
     own = master.problem.own
     if not own or not _is_fractional(solution.value(own.integers)).any():

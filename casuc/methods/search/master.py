@@ -12,7 +12,7 @@ from casuc.formulation.own.in_milp import OneSided
 from casuc.methods.run import Run
 from casuc.methods.scales import tightened
 from casuc.methods.search.cuts import CutPool
-from casuc.methods.search.dive import decide_own_binaries, dive, refine
+from casuc.methods.search.dive import decide_own_integers, dive, refine
 from casuc.methods.search.master_model import AddedRows, MasterModel
 from casuc.methods.search.settings import MasterSettings
 from casuc.system import Flags
@@ -74,7 +74,7 @@ class Master:
             self._dive_basis = basis.copy()
             dived = dive(master, relaxed, self._dive_basis)
             if dived.has_point:
-                dived = decide_own_binaries(master, refine(master, relaxed, dived))
+                dived = decide_own_integers(master, refine(master, relaxed, dived))
             if dived.has_point:
                 return dived
             master.model.unfix(master.on)

@@ -5,7 +5,9 @@ import pytest
 from casuc.io import load_case
 
 
-@pytest.mark.parametrize("name", ["hydro.csv", "units.xlsx", "storage.ods", "Periods.xls", "wind.json", "extra.m", "loads.txt"])
+@pytest.mark.parametrize(
+    "name", ["hydro.csv", "units.xlsx", "storage.ods", "Periods.xls", "wind.json", "extra.m", "loads.txt"]
+)
 def test_a_file_that_is_not_read_is_named(name, folder, caplog):
     folder.write(name, "{}").load()
     assert [name in message for message in caplog.messages] == [True]

@@ -1,7 +1,7 @@
 import pytest
 from numpy.testing import assert_allclose
 
-from casuc import InputError
+from casuc import InputError, edit_case
 from casuc.io import load_case, save_case
 
 
@@ -66,3 +66,21 @@ def test_a_title_may_begin_with_the_word_on(caplog):
     assert caplog.text.count("unknown column, ignored") == 3
     with pytest.raises(InputError, match="did you mean 'on:G2'"):
         load_case("six_bus", periods={"on G2": [1]})
+
+
+def test_times_beside_numbered_periods_are_kept_if_they_fit_the_step(folder, caplog):
+    text = "period,time,load_mw\n1,2030-01-31 00:00,200\n2,2030-01-31 01:00,210"
+    assert folder.write("periods.csv", text).load().times == ("2030-01-31 00:00", "2030-01-31 01:00")
+    assert not caplog.text
+    assert folder.write("periods.csv", text.replace("01:00", "00:15")).load().times is None
+    assert "the times are ignored: 15 minutes after" in caplog.text
+
+
+@pytest.mark.parametrize("title", ["period", "timestamp"])
+def test_an_edit_that_holds_only_times_sets_them(title):
+    assert edit_case("six_bus", periods={title: [f"{hour}:00" for hour in range(24)]}).times[13] == "13:00"
+
+
+def test_a_folder_with_a_column_of_notes_on_cost_still_opens(folder, caplog):
+    folder.write("units.csv", "gen,cost,service\n1,low,base load").load()
+    assert caplog.text.count("unknown column, ignored") == 2

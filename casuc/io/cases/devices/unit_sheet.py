@@ -33,6 +33,7 @@ _LAYOUT = Layout(
     (*UNIT_COLUMNS, *NETWORK_COLUMNS),
     MAX_MATRIX_ROWS,
     textual=("name", "kind", "region", "startup_tiers"),
+    vague_words=("cost", "max", "min", "service"),
     synonyms=UNIT_DATA,
 )
 

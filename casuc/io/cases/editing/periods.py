@@ -95,6 +95,8 @@ def _split(edit: Any) -> tuple[dict[Any, Any], list[str] | None, Any]:
     found = {title: _texts(columns.pop(title), title) for title in keys}
     if not is_table(edit) and keys == ["time"]:  # sets the times, where other titles pick periods
         return columns, None, found["time"]
+    if len(keys) == 1 and not columns and not are_numbers(found[keys[0]] or ["1"]):  # with nothing to pick them for
+        return columns, None, found[keys[0]]
     own = list(map(label_text, index))
     is_leftover = counts_from_0(own) or (keys and are_numbers(own) and edit.index.name != "period")
     candidates = [*filter(None, [found.pop("period", None), [] if is_leftover else own, *found.values()])]
