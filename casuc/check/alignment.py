@@ -7,6 +7,7 @@ import numpy as np
 from casuc.spelling import listed
 from casuc.system import Array, Case, Device, InputError, Operation, Schedule
 from casuc.system.devices import KINDS
+from casuc.system.schedule import BUS_SERIES
 
 _NAMES_SHOWN = 5
 
@@ -45,7 +46,7 @@ def _reordered(device: Device, operation: Operation, scale: float) -> Operation:
 
 
 def _at_buses(schedule: Schedule) -> dict[str, Array]:
-    return {"vm": schedule.vm, "va": schedule.va, "price_per_mwh": schedule.price_per_mwh}
+    return {name: getattr(schedule, name) for name in BUS_SERIES}
 
 
 def _name_faults(noun: str, found: Sequence[object], expected: Sequence[object]) -> list[str]:

@@ -8,7 +8,7 @@ from casuc.system.arrays import Array, Indices
 from casuc.system.devices.device import Operation
 from casuc.system.devices.units import Units
 
-_BUS_SERIES = ("vm", "va", "price_per_mwh")
+BUS_SERIES = ("vm", "va", "price_per_mwh")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +41,7 @@ class Schedule:
         return {Units.key: units} | self.others
 
     def with_operations(self, operations: dict[str, Operation]) -> "Schedule":
-        at_buses = {name: getattr(self, name) for name in _BUS_SERIES}
+        at_buses = {name: getattr(self, name) for name in BUS_SERIES}
         return Schedule.of(operations, self.bus_numbers, self.base_mva, **at_buses)
 
     @property
@@ -72,7 +72,7 @@ class Schedule:
     def window(self, start: int, stop: int) -> "Schedule":
         """Periods `start` to `stop - 1`, counted from 0."""
         operations = {key: operation.window(start, stop) for key, operation in self.operations.items()}
-        at_buses = {name: getattr(self, name)[:, start:stop].copy() for name in _BUS_SERIES}
+        at_buses = {name: getattr(self, name)[:, start:stop].copy() for name in BUS_SERIES}
         return Schedule.of(operations, self.bus_numbers, self.base_mva, **at_buses)
 
     @staticmethod
@@ -80,7 +80,7 @@ class Schedule:
         """Consecutive schedules as one."""
         first = parts[0]
         operations = {key: Operation.joined([part.operations[key] for part in parts]) for key in first.operations}
-        at_buses = {name: np.hstack([getattr(part, name) for part in parts]) for name in _BUS_SERIES}
+        at_buses = {name: np.hstack([getattr(part, name) for part in parts]) for name in BUS_SERIES}
         return Schedule.of(operations, first.bus_numbers, first.base_mva, **at_buses)
 
     def __repr__(self) -> str:
