@@ -36,13 +36,22 @@ class Compiled:
     def values(self, x: Array, p: Array) -> Array:
         if not self._operations:
             return self._linear @ x + self._parametric @ p + self._vector._constant
-        return call(self.value_function, x, p)
+        return Buffered(self.value_function)(x, p)
 
     def jacobian(self, x: Array, p: Array) -> sp.csc_array:
         """The pattern is the same at every point."""
         if not self._operations:
             return self._linear
-        return sp.csc_array((call(self.jacobian_function, x, p), *self._pattern), shape=self._linear.shape)
+        return sp.csc_array((Buffered(self.jacobian_function)(x, p), *self._pattern), shape=self._linear.shape)
+
+    @cached_property
+    def jacobian_pattern(self) -> tuple[Array, Array]:
+        """The row and the column of each entry, in the order in which `jacobian_function` gives them."""
+        return _entries(self.jacobian_function)
+
+    @cached_property
+    def hessian_pattern(self) -> tuple[Array, Array]:
+        return _entries(self.hessian_function)
 
     @cached_property
     def curved_variables(self) -> Array:
@@ -115,7 +124,7 @@ class Compiled:
             for source, matrix in argument._terms.items():
                 if source.arguments:
                     total = total + _times(matrix, _operate(source, known))
-            known[id(argument)] = ca.densify(total)
+            known[_identity(argument)] = ca.densify(total)
         return ca.vertcat(*inputs), ca.vertcat(*(_operate(source, known) for source in self._operations))
 
     def _symbols(self) -> tuple[ca.MX, ca.MX]:
@@ -139,15 +148,20 @@ def blocks_in(expression: Expression) -> set[Source]:
     return {source for part in expressions for source in part._terms if not source.arguments}
 
 
-def call(function: ca.Function, *arguments: Array) -> Array:
-    """The nonzeros of a function's one result. A buffer avoids CasADi's conversions, which cost more than the call."""
-    buffer, run = function.buffer()
-    inputs, result = [np.ascontiguousarray(a, dtype=float) for a in arguments], np.empty(function.nnz_out(0))
-    for position, values in enumerate(inputs):
-        buffer.set_arg(position, values.data)
-    buffer.set_res(0, result.data)
-    run()
-    return result
+class Buffered:
+    """Gives the nonzeros of a function's one result. CasADi's own conversions would cost more than the call."""
+
+    def __init__(self, function: ca.Function) -> None:
+        self._buffer, self._run = function.buffer()
+        self._size = function.nnz_out(0)
+
+    def __call__(self, *arguments: Array) -> Array:
+        inputs, result = [np.ascontiguousarray(a, dtype=float) for a in arguments], np.empty(self._size)
+        for position, values in enumerate(inputs):
+            self._buffer.set_arg(position, values.data)
+        self._buffer.set_res(0, result.data)
+        self._run()
+        return result
 
 
 def to_casadi(matrix: sp.sparray) -> ca.DM:
@@ -156,20 +170,30 @@ def to_casadi(matrix: sp.sparray) -> ca.DM:
     return ca.DM(pattern, ca.DM(columns.data.tolist()))
 
 
+def _entries(function: ca.Function) -> tuple[Array, Array]:
+    rows, columns = function.sparsity_out(0).get_triplet()
+    return np.array(rows, dtype=int), np.array(columns, dtype=int)
+
+
 def _arguments(operations: Sequence[Source]) -> list[Expression]:
     """Every argument at any depth, once, after the arguments it is made of."""
-    found: dict[int, Expression] = {}
+    found: dict[tuple[int, int], Expression] = {}
 
     def visit(source: Source) -> None:
         for argument in source.arguments:
-            if id(argument) not in found:
+            if _identity(argument) not in found:
                 for inner in argument._terms:
                     visit(inner)
-                found[id(argument)] = argument
+                found[_identity(argument)] = argument
 
     for source in operations:
         visit(source)
     return list(found.values())
+
+
+def _identity(argument: Expression) -> tuple[int, int]:
+    """Broadcasting wraps an operand anew, but keeps its terms and its constant."""
+    return id(argument._terms), id(argument._constant)
 
 
 def _has_affine_part(argument: Expression) -> bool:
@@ -178,7 +202,7 @@ def _has_affine_part(argument: Expression) -> bool:
 
 def _operate(source: Source, known: dict[Any, ca.MX]) -> ca.MX:
     if source not in known:
-        known[source] = apply(source.name, [known[id(argument)] for argument in source.arguments], ca)
+        known[source] = apply(source.name, [known[_identity(argument)] for argument in source.arguments], ca)
     return known[source]
 
 

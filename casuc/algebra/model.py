@@ -37,6 +37,7 @@ class Model:
         self._aliases: dict[str, Expression] = {}
         self._objective, self._sign = as_expression(0), 1.0
         self._relaxed = False
+        self._dual_starts: dict[Constraint, Array] = {}
         self._compiled: dict[str, Compiled] = {}
         self._warned: set[frozenset[str]] = set()
 
@@ -161,9 +162,19 @@ class Model:
         """Make an earlier solution of this model the starting point."""
         for variable in solution._variables:
             variable.start = solution.value(variable)
+        kept = [block for block in solution._constraints if solution.has_duals and block in self.constraints]
+        self.start_duals({block.name: solution.dual(block) for block in kept})
+
+    def start_duals(self, duals: Mapping[str, Any]) -> None:
+        """Duals for "ipm" to start from, by the constraint's name. They replace all earlier ones; others start at 0."""
+        blocks = {name: self._constraint(name) for name in duals}
+        self._dual_starts = {
+            block: fitted(duals[name], block.axes, f"the duals of {name!r}")[block.mask]
+            for name, block in blocks.items()
+        }
 
     def solve(self, solver: str, **options: Any) -> Solution:
-        """Solve by "pslp", "ipopt", "highs", "bonmin" or "clarabel". A failed solve returns a status."""
+        """Solve by "pslp", "ipopt", "ipm", "highs", "bonmin" or "clarabel". A failed solve returns a status."""
         started, program = time.perf_counter(), self._program()
         outcome = run_solver(solver, program, options)
         return Solution(list(self._blocks.values()), program, outcome, self._sign, time.perf_counter() - started)
@@ -264,7 +275,9 @@ class Model:
             self._compiled["objective"] = Compiled(self._objective * self._sign, *sources)
         lower, upper = map(_joined, zip(*(variable._bounds() for variable in variables), strict=True))
         sizes = [block.body.size for block in constraints]
-        senses = np.repeat(np.array([block.sense for block in constraints], dtype=str), sizes)
+        row_lower = [-np.inf if block.sense in ("<=", CONE) else 0.0 for block in constraints]
+        row_upper = [np.inf if block.sense in (">=", CONE) else 0.0 for block in constraints]
+        duals = (self._dual_starts.get(block, np.zeros(block.body.size)) for block in constraints)
         return Program(
             objective=self._compiled["objective"],
             rows=self._compiled["rows"],
@@ -273,10 +286,11 @@ class Model:
             upper=upper,
             start=_joined(variable.start for variable in variables),
             integer=np.concatenate([np.full(v.size, v.is_discrete and not self._relaxed) for v in variables]),
-            row_lower=np.where(np.isin(senses, ("<=", CONE)), -np.inf, 0.0),
-            row_upper=np.where(np.isin(senses, (">=", CONE)), np.inf, 0.0),
+            row_lower=np.repeat(row_lower, sizes),
+            row_upper=np.repeat(row_upper, sizes),
             lazy=np.repeat(np.array([block.lazy for block in constraints], dtype=bool), sizes),
             cones=tuple(_cone_rows(constraints)),
+            dual_start=self._sign * _joined(duals) if self._dual_starts else None,
         )
 
     def _of_kind(self, kind: type) -> list[Any]:

@@ -39,6 +39,7 @@ class Program:
     row_upper: Array
     lazy: Array
     cones: tuple[Array, ...] = ()  # each holds a line of rows per cone, its radius first; these rows have no bounds
+    dual_start: Array | None = None  # by row
 
     @property
     def bounded_rows(self) -> Array:
@@ -74,28 +75,31 @@ class Presolve:
         self._original = program
         free = program.lower < program.upper
         anchor = np.clip(program.start, program.lower, program.upper)
-        linear = np.flatnonzero((program.rows.degree <= 1) & program.bounded_rows)
-        matrix = sp.csr_array(program.jacobian(anchor))[linear] @ sp.diags_array(free * 1.0)
-        matrix.eliminate_zeros()
-        offset = program.values(anchor)[linear] - matrix @ anchor
-        low, high = program.row_lower[linear] - offset, program.row_upper[linear] - offset
+        is_linear = (program.rows.degree <= 1) & program.bounded_rows
+        row, column, slope = _entries(program.jacobian(anchor), is_linear, free)
 
-        single = np.diff(matrix.indptr) == 1
-        entries = matrix.indptr[:-1][single]
-        self._rows, self._columns, self._slopes = linear[single], matrix.indices[entries], matrix.data[entries]
-        self._lower, self._upper = np.sort([low[single] / self._slopes, high[single] / self._slopes], axis=0)
+        def by_row(terms: Array) -> Array:
+            return np.bincount(row, terms, program.rows.size)
+
+        offset = np.where(is_linear, program.values(anchor), 0) - by_row(slope * anchor[column])
+        low, high = program.row_lower - offset, program.row_upper - offset
+
+        is_single = by_row(np.ones(len(row))) == 1
+        singles = np.flatnonzero(is_single[row])
+        singles = singles[row[singles].argsort()]
+        self._rows, self._columns, self._slopes = row[singles], column[singles], slope[singles]
+        self._lower, self._upper = np.sort([low[self._rows] / self._slopes, high[self._rows] / self._slopes], axis=0)
         lower, upper = program.lower.copy(), program.upper.copy()
         np.maximum.at(lower, self._columns, self._lower)
         np.minimum.at(upper, self._columns, self._upper)
         whole = program.integer & free
         lower[whole], upper[whole] = np.ceil(lower[whole] - _NEARLY_WHOLE), np.floor(upper[whole] + _NEARLY_WHOLE)
 
-        rising, falling = matrix.maximum(0), matrix.minimum(0)
-        least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
-        self.infeasible = bool((lower > upper + _SLACK).any() or ((least > high + 1e-7) | (most < low - 1e-7)).any())
-        dropped = np.isin(
-            np.arange(program.rows.size), linear[single | (least >= low - _SLACK) & (most <= high + _SLACK)]
-        )
+        least = by_row(slope * np.where(slope > 0, lower[column], upper[column]))
+        most = by_row(slope * np.where(slope > 0, upper[column], lower[column]))
+        is_out_of_reach = is_linear & ((least > high + 1e-7) | (most < low - 1e-7))
+        self.infeasible = bool((lower > upper + _SLACK).any() or is_out_of_reach.any())
+        dropped = is_linear & (is_single | (least >= low - _SLACK) & (most <= high + _SLACK))
         self.program = replace(
             program,
             lower=np.where(upper - lower < _SLACK, upper, lower),
@@ -115,3 +119,10 @@ class Presolve:
         duals = outcome.duals.copy()
         duals[self._rows[first]] = price[first] / self._slopes[first]
         return replace(outcome, duals=duals)
+
+
+def _entries(matrix: sp.csc_array, rows: Array, columns: Array) -> tuple[Array, Array, Array]:
+    """The row, the column and the value of each nonzero that lies in both masks."""
+    row, column = matrix.indices, np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr))
+    kept = rows[row] & columns[column] & (matrix.data != 0)
+    return row[kept], column[kept], matrix.data[kept]

@@ -86,7 +86,7 @@ class Solution:
         if self._outcome.duals is None:
             raise ModelError(f"no duals: the model has integer variables, or the solve ended as {self.status!r}")
         duals = np.zeros(block.mask.shape)
-        duals[block.mask] = self._sign * self._by_constraint(self._outcome.duals)[self._constraints.index(block)]
+        duals[block.mask] = self._sign * self._duals[self._constraints.index(block)]
         return to_pandas(duals[()], block.axes) if as_pandas else duals[()]
 
     def violations(self, tolerance: float = TOLERANCE) -> list[Violation]:
@@ -121,6 +121,11 @@ class Solution:
         blocks = [*self._variables, *self._parameters]
         values = _split(np.concatenate([self._x, self._program.parameters]), blocks)
         return {block._source: value for block, value in zip(blocks, values, strict=True)}
+
+    @cached_property
+    def _duals(self) -> list[Array]:
+        assert self._outcome.duals is not None
+        return self._by_constraint(self._outcome.duals)
 
     @cached_property
     def _excess(self) -> tuple[Array, Array, Array]:

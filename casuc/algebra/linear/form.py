@@ -9,7 +9,7 @@ from casuc.algebra.blocks import Constraint
 from casuc.algebra.errors import ModelError
 from casuc.algebra.formulas import CONE
 from casuc.algebra.program import Program
-from casuc.algebra.solvers.highs import LinearProgram
+from casuc.algebra.solvers.linear_program import LinearProgram
 from casuc.spelling import listed
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from casuc.algebra.axes import Array
-from casuc.algebra.solvers.highs import LinearProgram
+from casuc.algebra.solvers.linear_program import LinearProgram
 
 OBJECTIVE = "objective"
 _WIDTH = 120

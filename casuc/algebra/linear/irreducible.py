@@ -10,7 +10,8 @@ import scipy.sparse as sp
 
 from casuc.algebra.axes import Array
 from casuc.algebra.errors import ModelError
-from casuc.algebra.solvers.highs import Highs, LinearProgram
+from casuc.algebra.solvers.highs import Highs
+from casuc.algebra.solvers.linear_program import LinearProgram
 
 _NODES = 20_000  # without its bounds, an integer problem may have no end of nodes
 _SIMPLEX = {"solver": "simplex"}  # it starts with no multipliers, and so visits little but the conflict

@@ -10,12 +10,20 @@ from casuc.algebra.program import Outcome, Presolve, Program
 from casuc.algebra.solvers.bonmin import Bonmin
 from casuc.algebra.solvers.clarabel import Clarabel
 from casuc.algebra.solvers.highs import Highs
+from casuc.algebra.solvers.ipm.method import Ipm
 from casuc.algebra.solvers.ipopt import Ipopt
 from casuc.algebra.solvers.pslp import Pslp
 from casuc.algebra.solvers.signals import watched
 from casuc.spelling import hint
 
-_SOLVERS: dict[str, Any] = {"pslp": Pslp, "ipopt": Ipopt, "highs": Highs, "bonmin": Bonmin, "clarabel": Clarabel}
+_SOLVERS: dict[str, Any] = {
+    "pslp": Pslp,
+    "ipopt": Ipopt,
+    "ipm": Ipm,
+    "highs": Highs,
+    "bonmin": Bonmin,
+    "clarabel": Clarabel,
+}
 
 
 @watched
@@ -26,7 +34,7 @@ def run_solver(name: str, program: Program, options: dict[str, Any]) -> Outcome:
     solver = _SOLVERS[name](**options)
     if program.cones and name != "clarabel":
         raise ModelError(f"{name} cannot solve for cones: use clarabel")
-    if name in ("pslp", "ipopt", "clarabel") and (program.integer & (program.lower < program.upper)).any():
+    if name in ("pslp", "ipopt", "ipm", "clarabel") and (program.integer & (program.lower < program.upper)).any():
         raise ModelError(f"{name} cannot solve for integer or binary variables: call model.relax(), or fix them")
     if name == "highs" and max(program.objective.degree.max(), program.rows.degree.max(initial=0)) > 1:
         raise ModelError("highs solves linear models only: use pslp or ipopt, or bonmin with integers")

@@ -20,11 +20,6 @@ class Basis:
     def __init__(self) -> None:
         self._text = ""  # in HiGHS's format; it may be cut off
 
-    def copy(self) -> "Basis":
-        twin = Basis()
-        twin._text = self._text
-        return twin
-
     def load(self, path: Path) -> None:
         with suppress(OSError, UnicodeError):
             self._text = path.read_text()

@@ -1,6 +1,7 @@
 """HiGHS, for linear and mixed-integer linear programs."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,25 +10,15 @@ import casadi as ca
 import numpy as np
 import scipy.sparse as sp
 
-from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solvers.basis import Basis
 from casuc.algebra.solvers.highs_library import load_highs
+from casuc.algebra.solvers.highs_session import Session
+from casuc.algebra.solvers.linear_program import DEVEX, HIGHS_STATUS, UNDECIDED, LinearProgram
 from casuc.algebra.solvers.native import in_background
 from casuc.algebra.solvers.signals import raise_pending
 
-_UNDECIDED = "infeasible or unbounded"
-_STATUS = {
-    "Optimal": "optimal",
-    "Infeasible": "infeasible",
-    "Primal infeasible or unbounded": _UNDECIDED,
-    "Unbounded": "unbounded",
-    "Time limit reached": "time_limit",
-    "Iteration limit reached": "iteration_limit",
-    "Solution limit reached": "node_limit",
-}
 _SIMPLEX_NONZEROS = 80_000  # above this, a first basis comes sooner from the interior-point method
-_DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # exact weights for a given basis cost more than the solve
 
 
 @dataclass(frozen=True)
@@ -37,13 +28,15 @@ class Highs:
     time_limit: float = np.inf
     basis: Basis | None = None  # carries the simplex basis from one LP to the next, which may have more rows
     basis_file: Path | None = None  # the same, in a file of the user's
+    session: Session | None = None  # solves through highspy, and keeps each LP in memory for the next
     native: dict[str, Any] | None = None  # HiGHS's own options
 
     def solve(self, program: Program) -> Outcome:
         origin = np.zeros(len(program.start))
         offset, constant = program.values(origin), program.cost(origin)
         bounds = program.lower, program.upper, program.row_lower - offset, program.row_upper - offset
-        lp = LinearProgram(program.gradient(origin), program.jacobian(origin), *bounds, program.integer)
+        hints = program.lazy, program.dual_start
+        lp = LinearProgram(program.gradient(origin), program.jacobian(origin), *bounds, program.integer, *hints)
         if constant and program.integer.any():  # the gap is a share of the whole objective
             lp, constant = lp.with_constant(constant), 0.0
         outcome = self.solve_matrix(lp)
@@ -54,10 +47,12 @@ class Highs:
             outcome = replace(outcome, x=x, history=[step])
         return replace(outcome, bound=None if outcome.bound is None else outcome.bound + constant)
 
-    def solve_matrix(self, lp: "LinearProgram") -> Outcome:
-        if lp.integer is not None and lp.integer.any():
-            limits = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes}
-            return _run(lp, self.time_limit, limits | (self.native or {}))
+    def solve_matrix(self, lp: LinearProgram) -> Outcome:
+        limits = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes} if lp.has_integers else {}
+        if self.session:
+            return _decided(self.session.solve, lp, self.time_limit, limits | (self.native or {}))
+        if lp.has_integers:
+            return _decided(_call, lp, self.time_limit, limits | (self.native or {}))
         if self.basis_file:
             basis = Basis()
             basis.load(Path(self.basis_file))
@@ -69,50 +64,28 @@ class Highs:
                 return self._solve_continuous(lp, read, write)
         return self._solve_continuous(lp, {}, {})
 
-    def _solve_continuous(self, lp: "LinearProgram", read: dict[str, str], write: dict[str, str]) -> Outcome:
+    def _solve_continuous(self, lp: LinearProgram, read: dict[str, str], write: dict[str, str]) -> Outcome:
         deadline = time.monotonic() + self.time_limit
-        starts: list[dict[str, Any]] = [_DEVEX, {"solver": "ipx"}]
+        starts: list[dict[str, Any]] = [DEVEX, {"solver": "ipx"}]
         if lp.matrix.nnz > _SIMPLEX_NONZEROS:
             starts.reverse()
         if read:
-            starts.insert(0, _DEVEX | read)
+            starts.insert(0, DEVEX | read)
         for start in starts:  # the later ones serve only after numerical trouble
-            outcome = _run(lp, deadline - time.monotonic(), start | write | (self.native or {}))
+            outcome = _decided(_call, lp, deadline - time.monotonic(), start | write | (self.native or {}))
             if outcome.status != "error":
                 break
         return outcome
 
 
-@dataclass(frozen=True)
-class LinearProgram:
-    cost: Array
-    matrix: sp.sparray
-    lower: Array
-    upper: Array
-    row_lower: Array
-    row_upper: Array
-    integer: Array | None = None
-
-    def with_constant(self, constant: float) -> "LinearProgram":
-        """CasADi passes HiGHS no constant, so it becomes the cost of a last column, which is fixed at 1."""
-        return replace(
-            self,
-            cost=np.append(self.cost, constant),
-            matrix=sp.hstack([self.matrix, sp.csc_array((self.matrix.shape[0], 1))], format="csc"),
-            lower=np.append(self.lower, 1),
-            upper=np.append(self.upper, 1),
-            integer=None if self.integer is None else np.append(self.integer, False),
-        )
-
-
-def _run(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outcome:
+def _decided(call: Callable[..., Outcome], lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outcome:
     deadline = time.monotonic() + time_limit
-    outcome = _call(lp, time_limit, settings)
-    if outcome.status != _UNDECIDED:
+    outcome = call(lp, time_limit, settings)
+    if outcome.status != UNDECIDED:
         return outcome
     # Without costs nothing is unbounded, so any point at all tells the two apart.
-    costless = _call(replace(lp, cost=np.zeros(len(lp.cost))), deadline - time.monotonic(), settings)
-    status = {"optimal": "unbounded", _UNDECIDED: "infeasible"}.get(costless.status, costless.status)
+    costless = call(replace(lp, cost=np.zeros(len(lp.cost))), deadline - time.monotonic(), settings)
+    status = {"optimal": "unbounded", UNDECIDED: "infeasible"}.get(costless.status, costless.status)
     return Outcome(status, iterations=outcome.iterations + costless.iterations)
 
 
@@ -138,7 +111,7 @@ def _call(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Out
     else:
         run()
     stats = buffer.stats()
-    status = _STATUS.get(stats["return_status"], "error")
+    status = HIGHS_STATUS.get(stats["return_status"], "error")
     iterations = max(stats["simplex_iteration_count"], 0) + max(stats["ipm_iteration_count"], 0)
     has_point = status == "optimal" or (stats["primal_solution_status"] == "Feasible" and status != "unbounded")
     outcome = Outcome(status, x if has_point else None, iterations=iterations)

@@ -10,7 +10,8 @@ import scipy.sparse as sp
 from casuc.algebra.axes import Array
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solvers.basis import Basis
-from casuc.algebra.solvers.highs import Highs, LinearProgram
+from casuc.algebra.solvers.highs import Highs
+from casuc.algebra.solvers.linear_program import LinearProgram
 
 
 @dataclass(frozen=True)

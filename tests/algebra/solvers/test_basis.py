@@ -17,17 +17,6 @@ def model():
     return model
 
 
-def test_a_copy_keeps_its_basis_while_the_original_moves_on(model):
-    basis, objective = Basis(), model.objective
-    assert model.solve("highs", basis=basis).iterations > 0
-    twin = basis.copy()
-    model.minimize((np.linspace(1, 9, 60) * model["x"]).sum())
-    model.solve("highs", basis=basis)
-    model.minimize(objective)
-    assert model.solve("highs", basis=twin).iterations == 0
-    assert model.solve("highs", basis=basis).iterations > 0
-
-
 @pytest.mark.parametrize("room", [0, 20, 200, 500])
 def test_a_full_disk_costs_only_the_warm_start(model, room):
     basis, expected, before = Basis(), model.solve("highs").objective, resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -58,7 +58,7 @@ def hs71(m):
     return 17.0140173
 
 
-@pytest.mark.parametrize(("solver", "options"), [("pslp", {}), ("ipopt", {}), ("ipopt", {"lazy": True})])
+@pytest.mark.parametrize(("solver", "options"), [("pslp", {}), ("ipopt", {}), ("ipopt", {"lazy": True}), ("ipm", {})])
 @pytest.mark.parametrize("problem", [hs5, hs6, hs7, hs14, hs35, hs43, hs71])
 def test_textbook_problems(problem, solver, options):
     optimum = problem(model := Model())
@@ -74,7 +74,7 @@ def test_pslp_never_calls_an_nlp_solver(monkeypatch):
     assert model.solve("pslp").objective == pytest.approx(optimum, rel=1e-5)
 
 
-@pytest.mark.parametrize("solver", ["pslp", "ipopt"])
+@pytest.mark.parametrize("solver", ["pslp", "ipopt", "ipm"])
 def test_the_dual_of_a_circle(solver):
     model = Model()
     x = model.variable("x", 2, start=[0.3, 0.1])
@@ -94,7 +94,7 @@ def test_pslp_keeps_linear_rows_where_nonlinear_ones_cannot_hold():
     assert violation.amount == pytest.approx(2**2 + 2**2 - 1, rel=1e-2)
 
 
-@pytest.mark.parametrize("solver", ["pslp", "ipopt"])
+@pytest.mark.parametrize("solver", ["pslp", "ipopt", "ipm"])
 def test_an_iteration_limit_leaves_a_point(solver):
     hs71(model := Model())
     solution = model.solve(solver, max_iterations=2)

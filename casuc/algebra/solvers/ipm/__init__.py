@@ -1,0 +1,1 @@
+"""casuc's own interior-point method. Start reading at method.py."""
