@@ -29,7 +29,7 @@ RELEASED = {
 }
 OPTIONS = """method solver seed time_limit bound threads progress constraints relaxation penalty rescale rounding
     level_width loop_rescale loop_rounding flips max_iterations max_restarts alpha alpha_decay alpha_tolerance
-    pump_penalty"""
+    pump_penalty scheduler"""
 
 
 @pytest.mark.parametrize("name", RELEASED)

@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 METHODS = ("auto", "relax-round", "pump", "copper-plate", "dc", "bonmin")
-SOLVERS = ("pslp", "ipopt")
+SOLVERS = ("pslp", "ipopt", "ipm")
 RESCALINGS = ("none", "re-ruc", "re-power")
 ROUNDINGS = ("naive", "er", "uc-er")
 BASELINES = ("auto", "copper-plate", "dc", "bonmin")
@@ -22,11 +22,12 @@ def _number(kind: type, placeholder: str, text: str) -> dict[str, Any]:
 GROUPS: dict[str, dict[str, dict[str, Any]]] = {
     "every method": {
         "method": _choice(METHODS, "default: auto, or relax-round with --rescale, --rounding or --level-width"),
-        "solver": _choice(SOLVERS, "default: pslp for relax-round and pump, otherwise ipopt"),
+        "solver": _choice(SOLVERS, "default: pslp for relax-round and pump, ipopt for bonmin, otherwise ipm"),
         "time_limit": _number(float, "SECONDS", "stop then, with the best checked schedule so far"),
         "bound": {"action": "store_true", "default": None, "help": "prove a lower bound, and show the gap"},
         "seed": _number(int, "N", "of every random choice (default: 0)"),
         "threads": _number(int, "N", "cores to use (default: all)"),
+        "scheduler": {"metavar": "ADDRESS", "help": "solve the periods on the workers of this Dask scheduler"},
     },
     "relax-round and pump": {
         "rescale": _choice(RESCALINGS, "from relaxed commitments to scores (default: re-ruc)"),

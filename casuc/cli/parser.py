@@ -57,8 +57,8 @@ def _dispatch(commands: Any) -> None:
     _add_case(parser)
     parser.add_argument("--commitment", metavar="FILE", help="a result file or an on/off table (default: all on)")
     _add_result_outputs(parser)
-    parser.add_argument("--solver", choices=SOLVERS, help="default: ipopt")
-    for name in ("time_limit", "threads", "penalty"):
+    parser.add_argument("--solver", choices=SOLVERS, help="default: ipm")
+    for name in ("time_limit", "threads", "scheduler", "penalty"):
         parser.add_argument(flag(name), **OPTIONS[name])
 
 

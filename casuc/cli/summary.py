@@ -19,8 +19,8 @@ _STATUSES = {"feasible": "feasible", "not_found": "no feasible schedule found", 
 
 def result_summary(case: Case, result: Result) -> str:
     """Only a feasible schedule shows a cost: that of a failed attempt would pass for an answer."""
-    status, solver = _STATUSES[result.status], result.options.get("solver")
-    how = ", ".join(filter(None, [result.method, solver, f"{result.seconds:.1f} s"]))
+    status = _STATUSES[result.status]
+    how = ", ".join(filter(None, [result.method, _solver(result), f"{result.seconds:.1f} s"]))
     schedule, verdict = result.schedule, result.verdict
     if not (result.feasible and schedule and verdict):
         attempt = [f"The closest attempt is {_verdict(verdict)}."] if verdict else []
@@ -71,6 +71,13 @@ def case_summary(case: Case) -> str:
     }
     tables = ([table_text(table, shortened=True)] for table in (case.unit_table(), *case_tables(case)))
     return _paragraphs([repr(case)], [facts_text(facts | case_facts(case))], *tables)
+
+
+def _solver(result: Result) -> str | None:
+    solver, solves = result.options.get("solver"), {work.solver: work.solves for work in result.solver_work}
+    if solver == "ipm" and solves.keys() >= {"ipm", "ipopt"}:
+        return f"ipm with ipopt for {solves['ipopt']} of {solves['ipm']} solves"
+    return solver
 
 
 def _feasible(case: Case, schedule: Schedule) -> str:

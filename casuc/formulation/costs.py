@@ -7,6 +7,8 @@ import numpy as np
 from casuc.algebra import Expression, Model
 from casuc.formulation.fleet import Fleet
 
+KINK_COST = "kink_cost"
+
 
 def running_cost(model: Model, fleet: Fleet, extra_cost: Any = None) -> Expression:
     """`extra_cost` is a parameter that stands in for the terminals' own."""
@@ -31,6 +33,6 @@ def piecewise_cost(model: Model, fleet: Fleet, extra_cost: Any = None) -> Expres
     kinked, owner = np.unique(terminal, return_inverse=True)
     # In units of the steepest slope, so that these rows have the scale of the others.
     scale = np.array([max(np.ptp(cost_lines[k][:, 0]), 1e-6) for k in kinked])
-    extra = model.variable("kink_cost", (len(kinked), p.shape[1]), lower=0)
+    extra = model.variable(KINK_COST, (len(kinked), p.shape[1]), lower=0)
     model.constraint("cost_curve", extra[owner] >= above_first / scale[owner, None])
     return cost + (scale @ extra).sum()

@@ -22,6 +22,7 @@ class Leeway:
     keeps_ramps: bool = False  # `must_on` is a whole commitment, whose ramps narrow the output of its running units
     plan: Plan = field(default_factory=Plan)
     holds_plan: bool = False  # each period keeps to its part of the plan, so that it can be solved alone
+    output_before: Array | None = None  # unit x period: what to ramp from, or NaN where that is open
 
     @staticmethod
     def fixed(on: Flags, plan: Plan | None = None, holds_plan: bool = False) -> "Leeway":

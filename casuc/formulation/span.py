@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from casuc.algebra import Model
-from casuc.formulation.costs import running_cost
+from casuc.algebra import Model, Solution
+from casuc.formulation.costs import KINK_COST, running_cost
 from casuc.formulation.devices import EQUATIONS
 from casuc.formulation.devices.equations import Limits
 from casuc.formulation.fleet import Fleet
@@ -16,7 +16,7 @@ from casuc.formulation.networks.flows import AddNetwork, Outflow, add_balances
 from casuc.formulation.own.in_span import OwnInSpan, OwnShare
 from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.problems import Problem, add_reserve
-from casuc.system import Array, Case
+from casuc.system import Array, Case, Schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,23 +36,42 @@ class SpanData:
 def span_data(case: Case, own: OwnRows | None, leeway: Leeway, spans: Iterable[range]) -> list[SpanData]:
     limits = [EQUATIONS[device.key].limits(case, device, leeway) for device in case.devices]
     given, point = _given(case), own.point(case.units, leeway.must_on, leeway.plan.own) if own else np.zeros(0)
-
-    def during(arrays: dict[str, Array], periods: range) -> dict[str, Array]:
-        return {name: values[:, periods.start : periods.stop] for name, values in arrays.items()}
-
     return [
         SpanData(
-            given=during(given, periods),
-            limits=tuple(during(kind, periods) for kind in limits),
+            given=_during(given, periods),
+            limits=tuple(_during(kind, periods) for kind in limits),
             own=OwnShare.of(own, periods, case.n_periods, leeway, point) if own else None,
         )
         for periods in spans
     ]
 
 
+def _during(arrays: dict[str, Array], periods: range) -> dict[str, Array]:
+    return {name: values[:, periods.start : periods.stop] for name, values in arrays.items()}
+
+
 def _given(case: Case) -> dict[str, Array]:
     demand = {"given_load_p": case.load_p, "given_load_q": case.load_q, "given_reserve": case.reserve_required}
     return demand | {"given_extra_cost": case.terminals.extra_cost}
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """A span's primal and dual point, for similar spans to start from. Arrays have a column per period."""
+
+    schedule: Schedule
+    helpers: dict[str, Array]  # the variables that no schedule holds, by name
+    duals: dict[str, Array]  # by constraint
+
+    def of_period(self, column: int) -> "Guess":
+        helpers, duals = (_during(part, range(column, column + 1)) for part in (self.helpers, self.duals))
+        return Guess(self.schedule.window(column, column + 1), helpers, duals)
+
+    @staticmethod
+    def joined(parts: "list[Guess]") -> "Guess":
+        helpers = {name: np.hstack([part.helpers[name] for part in parts]) for name in parts[0].helpers}
+        duals = {name: np.hstack([part.duals[name] for part in parts]) for name in parts[0].duals}
+        return Guess(Schedule.joined([part.schedule for part in parts]), helpers, duals)
 
 
 class SpanModel:
@@ -78,6 +97,8 @@ class SpanModel:
         model.minimize(running_cost(model, fleet, extra_cost) + penalty * (slack.sum() + missing_reserve.sum()))
         model.relax()
         self.problem = Problem(stand_in, model, fleet, self.outflow)
+        self._helpers = [variable for variable in model.variables if variable.name == KINK_COST]
+        self._constraints = model.constraints  # without the user's, which differ from span to span
         self.own = OwnInSpan(model, own, share, self.problem.readable()) if own and share else None
 
     def pose(self, data: SpanData, penalty: float) -> None:
@@ -90,3 +111,20 @@ class SpanModel:
             kind.pose(limits)
         if self.own and data.own:
             self.own.pose(data.own)
+
+    def start_flat(self, on: Array) -> None:
+        self.problem.start_flat(on)
+        self.problem.model.start_duals({})
+        for variable in self._helpers:
+            variable.start = 0
+
+    def start_at(self, guess: Guess) -> None:
+        self.problem.start_at(guess.schedule)
+        self.problem.model.start_duals(guess.duals)
+        for variable in self._helpers:
+            variable.start = guess.helpers[variable.name]
+
+    def guess(self, solution: Solution) -> Guess:
+        helpers = {variable.name: solution.value(variable) for variable in self._helpers}
+        duals = {block.name: solution.dual(block) for block in self._constraints if solution.has_duals}
+        return Guess(self.problem.schedule(solution), helpers, duals)

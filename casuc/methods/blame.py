@@ -23,7 +23,7 @@ def blame_own_constraints(run: Run, problem: Problem) -> None:
     model.minimize(0)
     for block in constraints:
         model.make_elastic(block, price=1)
-    solution = model.solve(run.options.solver, time_limit=run.time_left())
+    solution = run.solve(model)
     if solution.feasible and solution.has_duals and solution.objective > TOLERANCE:
         names = [block.name for block in constraints if np.any(abs(solution.dual(block)) > _INVOLVED)]
         message = f"The cause is {your_constraints(names)}: the closest point misses by {solution.objective:.3g}."

@@ -1,6 +1,7 @@
 """`solve` and `dispatch`: what every method has in common."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -10,6 +11,7 @@ from casuc.algebra.solvers.signals import held, take_ctrl_c, watched
 from casuc.check import prove_infeasible
 from casuc.methods.bound.proof import prove_bound
 from casuc.methods.commitments import as_commitment
+from casuc.methods.dispatching.cluster import connected
 from casuc.methods.dispatching.final import dispatch_commitment
 from casuc.methods.dispatching.workers import WorkersLost
 from casuc.methods.options import Options
@@ -89,7 +91,8 @@ def _search(run: Run, method: Callable[[Run], Any]) -> list[str]:
     """Run the method, unless there are proofs that no schedule exists. Returns those."""
     if proofs := prove_infeasible(run.case):
         return proofs
-    method(run)
-    if run.options.bound and not run.interrupted:
-        prove_bound(run)
+    with connected(run.options.scheduler) if run.options.scheduler else nullcontext() as run.cluster:
+        method(run)
+        if run.options.bound and not run.interrupted:
+            prove_bound(run)
     return []

@@ -15,7 +15,7 @@ _ROUNDING = {"rescale", "rounding", "level_width"}
 _RELAXING = {"relaxation", "penalty"}
 _PUMPING = {"loop_rescale", "loop_rounding", "flips", "max_iterations", "max_restarts", "pump_penalty"}
 _ALPHA = {"alpha", "alpha_decay", "alpha_tolerance"}
-_COMMON = {"method", "solver", "seed", "time_limit", "bound", "threads", "progress", "constraints"}
+_COMMON = {"method", "solver", "seed", "time_limit", "bound", "threads", "scheduler", "progress", "constraints"}
 # What each method reads besides the common options.
 _READS = {
     "auto": set(),
@@ -27,9 +27,10 @@ _READS = {
     "bonmin": set(),
     "dispatch": {"penalty"},
 }
+_USUAL_SOLVERS = {"relax-round": "pslp", "pump": "pslp", "relaxation": "pslp", "bonmin": "ipopt"}
 _CHOICES: dict[str, Any] = {
     "method": _READS,
-    "solver": ("pslp", "ipopt"),
+    "solver": ("pslp", "ipopt", "ipm"),
     "rescale": RESCALINGS,
     "rounding": ROUNDINGS,
     "loop_rescale": RESCALINGS,
@@ -60,11 +61,12 @@ class Options:
     """The keywords of `casuc.solve`. Make one with `Options.checked`."""
 
     method: str = "auto"
-    solver: str = "ipopt"  # "pslp" for the paper's methods
+    solver: str = "ipm"  # "pslp" for the paper's methods, and "ipopt" for Bonmin
     seed: int = 0
     time_limit: float | None = None  # seconds
     bound: bool = False
     threads: int | None = None  # every core
+    scheduler: str | None = None  # the address of a Dask scheduler, whose workers then solve the periods
     progress: Callable[[Progress], None] | None = None
     constraints: Extension | None = None
     relaxation: Result | None = None  # an earlier result, whose relaxation is used again
@@ -91,9 +93,9 @@ class Options:
         _raise([fault for name, value in given.items() if (fault := _fault(name, value))])
         method = given.setdefault("method", "relax-round" if given.keys() & (_ROUNDING | {"constraints"}) else "auto")
         _raise([_ignored(name, method) for name in given if name not in _COMMON | _READS[method]])
-        if method == "bonmin" and given.get("solver") == "pslp":
+        if method == "bonmin" and given.get("solver", "ipopt") != "ipopt":
             raise InputError("method 'bonmin' solves its nodes by IPOPT; leave out the solver")
-        given.setdefault("solver", "pslp" if method in ("relax-round", "pump", "relaxation") else "ipopt")
+        given.setdefault("solver", _USUAL_SOLVERS.get(method, Options.solver))
         options = Options(**given)
         loop = {"loop_rescale": options.rescale, "loop_rounding": options.rounding}
         return replace(options, **{name: given.get(name, default) for name, default in loop.items()})
@@ -105,7 +107,7 @@ class Options:
 
     def record(self) -> dict[str, Any]:
         """The options that shaped the result, as plain values; a function appears by its name."""
-        shaping = Options.read_by(self.method) - {"method", "progress", "relaxation", "threads"}
+        shaping = Options.read_by(self.method) - {"method", "progress", "relaxation", "threads", "scheduler"}
         values = {field.name: getattr(self, field.name) for field in fields(self) if field.name in shaping}
         return {name: getattr(v, "__name__", repr(v)) if callable(v) else v for name, v in values.items()}
 
@@ -121,6 +123,8 @@ def _fault(name: str, value: Any) -> str:
             return f"{name} must be {wanted}, not {value!r}"
     elif name == "bound" and not isinstance(value, bool):
         return f"bound must be true or false, not {value!r}"
+    elif name == "scheduler" and not (isinstance(value, str) and value):
+        return f"scheduler must be an address such as 'tcp://host:8786', not {value!r}"
     elif name == "relaxation" and getattr(value, "relaxed", None) is None:
         return "relaxation must be a result that holds a relaxed schedule"
     elif name in ("progress", "constraints") and not callable(value):

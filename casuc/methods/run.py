@@ -13,6 +13,7 @@ import casadi
 import numpy as np
 import scipy
 
+from casuc.algebra import Model, Solution
 from casuc.algebra.solvers.signals import raise_pending
 from casuc.check import check_schedule
 from casuc.formulation.own.function import OwnOutcome
@@ -21,7 +22,8 @@ from casuc.formulation.own.rows import OwnRows
 from casuc.methods.explain import explain, explain_own
 from casuc.methods.options import Options, Progress
 from casuc.methods.scales import dearest_power
-from casuc.system import Array, Case, Result, Schedule, Stage, Verdict
+from casuc.methods.solving import Deadline, Solvers
+from casuc.system import Array, Case, Result, Schedule, SolverWork, Stage, Verdict
 from casuc.version import __version__
 
 log = logging.getLogger(__name__)
@@ -56,12 +58,13 @@ class Run:
         self.lower_bound: float | None = None
         self.interrupted = False
         self.may_use_workers = options.threads != 1
+        self.cluster: Any = None  # a Dask client
         self.figures = Figures()  # of the current stage
         self.stages: list[Stage] = []
         self.history: dict[str, list[dict[str, float]]] = {}
         self.messages: list[str] = []
         self.started, self._stage = time.monotonic(), ""
-        self.deadline = self.started + (options.time_limit or np.inf)
+        self.solvers = Solvers(Deadline(options.time_limit or np.inf))
 
     @property
     def seconds(self) -> float:
@@ -86,14 +89,18 @@ class Run:
     def time_left(self) -> float:
         """Seconds until the time limit; past it, raises `OutOfTime`."""
         raise_pending()
-        if (left := self.deadline - time.monotonic()) <= 0:
+        if (left := self.solvers.deadline.seconds_left) <= 0:
             raise OutOfTime
         return left
 
+    def solve(self, model: Model, solver: str | None = None, **options: Any) -> Solution:
+        """By the run's own solver, unless another is named. Past the time limit, raises `OutOfTime`."""
+        self.time_left()
+        return self.solvers.solve(model, solver or self.options.solver, **options)
+
     def relaxation_options(self, penalty: float) -> dict[str, Any]:
         """A relaxation only guides a rounding, so PSLP may skip the slow last digits of its cost."""
-        own = {"penalty": penalty, "tolerance": 2e-5} if self.options.solver == "pslp" else {}
-        return {"time_limit": self.time_left()} | own
+        return {"penalty": penalty, "tolerance": 2e-5} if self.options.solver == "pslp" else {}
 
     @contextmanager
     def stage(self, name: str) -> Iterator[Figures]:
@@ -154,6 +161,7 @@ class Run:
             duals=own.duals if is_feasible else {},
             own_values=own.values,
             times=self.case.times,
+            solver_work=SolverWork.totals(self.solvers.work),
         )
 
     def _report(self) -> None:

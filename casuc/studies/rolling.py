@@ -17,7 +17,7 @@ from casuc.methods import Options, Progress, solve
 from casuc.methods.signals import held, take_ctrl_c, watched
 from casuc.studies.handover import continued, settle_reserve
 from casuc.studies.runs.job import Job
-from casuc.system import Case, InputError, PathLike, Result, Schedule, Stage
+from casuc.system import Case, InputError, PathLike, Result, Schedule, SolverWork, Stage
 from casuc.version import __version__
 
 log = logging.getLogger(__name__)
@@ -180,6 +180,7 @@ class _Horizon:
             options=self.options.record() | {"window": self.window, "lookahead": self.lookahead},
             seconds=self.seconds,
             stages=tuple(stage for part in self.parts for stage in part.stages),
+            solver_work=SolverWork.totals(work for part in self.parts for work in part.solver_work),
             messages=(*self.messages, *at_seams, *self._notes()),
             own_cost=sum(part.own_cost for part in self.parts),
             versions=self.parts[-1].versions if self.parts else {"casuc": __version__},
@@ -209,6 +210,7 @@ def _trimmed(result: Result, length: int, name: str) -> Result:
         relaxed=result.relaxed.window(0, length) if result.relaxed else None,
         scores=None if result.scores is None else result.scores[:, :length].copy(),
         stages=(Stage(name, result.seconds, iterations, result.verdict.ac_violation if result.verdict else None),),
+        solver_work=result.solver_work,
         versions=result.versions,
         own_cost=result.own_cost,
     )

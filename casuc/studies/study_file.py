@@ -20,9 +20,8 @@ from casuc.studies.runs.job import Job
 from casuc.system import Case, InputError, PathLike
 
 _MAX_RUNS = 100_000
-_SOLVE_OPTIONS = [
-    field.name for field in fields(Options) if field.name not in ("progress", "constraints", "relaxation")
-]
+_NOT_IN_A_STUDY = ("progress", "constraints", "relaxation", "scheduler")  # the sweep itself takes a scheduler
+_SOLVE_OPTIONS = [field.name for field in fields(Options) if field.name not in _NOT_IN_A_STUDY]
 _NAMES = ["case", "edit", "load_scale", "window", "lookahead", *_SOLVE_OPTIONS]
 
 Settings = dict[str, Any]

@@ -7,7 +7,7 @@ from casuc.system.devices.terminals import Terminals
 from casuc.system.devices.units import Units
 from casuc.system.errors import InputError
 from casuc.system.network import Network
-from casuc.system.result import Result, Stage
+from casuc.system.result import Result, SolverWork, Stage
 from casuc.system.schedule import Schedule
 from casuc.system.table import Table
 from casuc.system.verdict import TOLERANCE, Costs, Verdict, Violation
@@ -28,6 +28,7 @@ __all__ = [
     "PathLike",
     "Result",
     "Schedule",
+    "SolverWork",
     "Stage",
     "Table",
     "Terminals",

@@ -1,5 +1,6 @@
 """The outcome of a solve."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from html import escape
 from typing import Any
@@ -29,6 +30,26 @@ class Stage:
     cost: float | None = None
 
 
+@dataclass(frozen=True)
+class SolverWork:
+    """What one solver did. Its seconds are summed over all processes."""
+
+    solver: str
+    solves: int
+    iterations: int
+    seconds: float
+
+    @staticmethod
+    def totals(parts: Iterable["SolverWork"]) -> tuple["SolverWork", ...]:
+        """One for each solver."""
+        sums: dict[str, SolverWork] = {}
+        for part in parts:
+            before = sums.get(part.solver, SolverWork(part.solver, 0, 0, 0.0))
+            counts = before.solves + part.solves, before.iterations + part.iterations
+            sums[part.solver] = SolverWork(part.solver, *counts, before.seconds + part.seconds)
+        return tuple(sums.values())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A schedule, the checker's verdict on it, and how it was found.
@@ -56,6 +77,7 @@ class Result:
     duals: dict[str, Array] = field(default_factory=dict)  # of the user's constraints, by name
     own_values: dict[str, Array] = field(default_factory=dict)  # of the user's variables
     times: Times = None  # a label for each period, if the case has any
+    solver_work: tuple[SolverWork, ...] = ()
 
     def __post_init__(self) -> None:
         schedule = self.schedule or self.relaxed
@@ -99,6 +121,7 @@ class Result:
             "interrupted": self.interrupted,
             "seconds": self.seconds,
             "stages": self.stages,
+            "solver_work": self.solver_work,
             "messages": self.messages,
             "costs": verdict and verdict.costs,
             "worst_violation": verdict and verdict.worst,

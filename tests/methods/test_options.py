@@ -6,7 +6,7 @@ from casuc.methods import Options
 
 @pytest.mark.parametrize(
     ("given", "method", "solver"),
-    [({}, "auto", "ipopt"), ({"rounding": "er"}, "relax-round", "pslp"), ({"method": "pump"}, "pump", "pslp")],
+    [({}, "auto", "ipm"), ({"rounding": "er"}, "relax-round", "pslp"), ({"method": "pump"}, "pump", "pslp")],
 )
 def test_defaults(given, method, solver):
     options = Options.checked(**given)

@@ -69,7 +69,10 @@ class UnitEquations(Equations):
         """`p_max` holds output plus reserve, and `p_most` the output alone."""
         outputs = {"p_min": units.p_min, "p_max": units.p_max, "p_most": units.p_max.clip(min=0)}
         if leeway.keeps_ramps:
-            reach = Ramps(units, leeway.must_on).envelope()
+            ramps = Ramps(units, leeway.must_on)
+            reach = ramps.envelope()
+            if leeway.output_before is not None:
+                reach = ramps.narrowed(reach, leeway.output_before)
             within_reach = {"p_min": reach.least, "p_max": reach.most_with_reserve, "p_most": reach.most}
             outputs = {name: np.where(leeway.must_on, within_reach[name], plain) for name, plain in outputs.items()}
         states = {"must_on": leeway.must_on, "may_on": leeway.may_on}

@@ -23,7 +23,7 @@ def add_cone_network(model: Model, case: Case) -> Outflow:
     imaginary = model.variable("imaginary", shape, lower=-most, upper=most)
     mean, half_difference = (square[first] + square[second]) / 2, (square[first] - square[second]) / 2
     model.constraint("cone", in_cone(mean, half_difference, real, imaginary))
-    products = Products(square, real[pair], sign * imaginary[pair])
+    products = Products(square, square[network.from_bus], square[network.to_bus], real[pair], sign * imaginary[pair])
 
     ends = branch_ends(network, products)
     rating, is_rated = ratings(network)

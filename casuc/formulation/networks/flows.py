@@ -13,6 +13,8 @@ from casuc.system import Array, Case, Flags, Indices, Network
 @dataclass(frozen=True)
 class Products:
     square: Expression  # |V|^2, bus x period
+    square_from: Expression  # the same at each branch's ends, branch x period
+    square_to: Expression
     real: Expression  # of V_from conj(V_to), branch x period
     imaginary: Expression
 
@@ -62,7 +64,7 @@ def branch_ends(network: Network, w: Products) -> tuple[BranchEnd, BranchEnd]:
     own = series + 0.5j * network.charging[:, None]
     tap = network.tap[:, None]
     turns = tap * np.exp(1j * network.shift[:, None])
-    at_from, at_to = w.square[network.from_bus], w.square[network.to_bus]
+    at_from, at_to = w.square_from, w.square_to
     return (
         BranchEnd("from", network.from_bus, own / tap**2, -series / turns.conj(), at_from, at_to, w.real, w.imaginary),
         BranchEnd("to", network.to_bus, own, -series / turns, at_to, at_from, w.real, -w.imaginary),

@@ -48,6 +48,13 @@ class Ramps:
             most_with_reserve=np.where(can_follow, np.maximum(with_reserve, most), units.p_max),
         )
 
+    def narrowed(self, reach: Envelope, output_before: Array) -> Envelope:
+        """What is left of an envelope where the output in the period before is given, and not NaN."""
+        highest = np.fmin(reach.most_with_reserve, output_before + self._rise)
+        most = np.clip(highest, reach.least, reach.most)
+        least = np.fmax(reach.least, output_before - self._fall)
+        return Envelope(np.minimum(least, most), most, np.maximum(highest, most))
+
     def headroom(self, p: Array) -> Array:
         """The most reserve that each unit can hold at these outputs."""
         before = np.column_stack([self._units.initial_p, p[:, :-1]])

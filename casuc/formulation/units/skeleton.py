@@ -67,8 +67,10 @@ def add_ramp_limits(model: Model, units: Units, x: UnitVariables) -> None:
     applies = units.thermal[:, None] & (~np.isnan(units.initial_p)[:, None] | (np.arange(x.p.shape[1]) > 0))
     rise = x.p - x.p_before
     binds_up, binds_down = np.minimum(up, startup) < span[:, None], np.minimum(down, shutdown) < span[:, None]
-    model.constraint("ramp_up", rise + x.reserve <= up * x.on_before + startup * x.start, where=applies & binds_up)
-    model.constraint("ramp_down", -rise <= down * x.on + shutdown * x.stop, where=applies & binds_down)
+    model.constraint(
+        "ramp_up", rise + x.reserve <= up * x.on_before + startup * x.start, where=applies & binds_up, lazy=True
+    )
+    model.constraint("ramp_down", -rise <= down * x.on + shutdown * x.stop, where=applies & binds_down, lazy=True)
 
 
 def add_reserve_before_stop(model: Model, units: Units, x: UnitVariables) -> None:
@@ -78,7 +80,7 @@ def add_reserve_before_stop(model: Model, units: Units, x: UnitVariables) -> Non
         limit = np.where(applies, units.shutdown_limit[:, None], 0)
         last, stops = np.s_[:, :-1], x.stop[:, 1:]
         most = units.p_max[last] * (x.on[last] - stops) + limit * stops
-        model.constraint("reserve_before_stop", (x.p + x.reserve)[last] <= most, where=applies)
+        model.constraint("reserve_before_stop", (x.p + x.reserve)[last] <= most, where=applies, lazy=True)
 
 
 def add_switching_limits(model: Model, units: Units, x: UnitVariables) -> None:
@@ -88,11 +90,11 @@ def add_switching_limits(model: Model, units: Units, x: UnitVariables) -> None:
     lost_stopping = thermal * (units.p_max - units.shutdown_limit[:, None]).clip(min=0)
     stops_next = concatenate([x.stop[:, 1:], np.zeros((len(units), 1))], axis=1)
     room = units.p_max * x.on - x.p
-    model.constraint("startup_limit", room - x.reserve >= lost_starting * x.start, where=lost_starting > 0)
+    model.constraint("startup_limit", room - x.reserve >= lost_starting * x.start, where=lost_starting > 0, lazy=True)
     # A unit that must stay on for two periods cannot do both at once.
     both = lost_stopping * stops_next + lost_starting * (units.min_up > 1)[:, None] * x.start
     counted_reserve = x.reserve * units.shutdown_limit_includes_reserve
-    model.constraint("shutdown_limit", room - counted_reserve >= both, where=lost_stopping > 0)
+    model.constraint("shutdown_limit", room - counted_reserve >= both, where=lost_stopping > 0, lazy=True)
 
 
 def add_reactive_output(model: Model, case: Case, x: UnitVariables) -> Variable:

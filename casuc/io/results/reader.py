@@ -10,7 +10,7 @@ from casuc.io.documents import Node, read_json
 from casuc.io.faults import Faults, quoted
 from casuc.io.results.schedule import known_columns, matched, read_schedule
 from casuc.io.tables.sheet import spelling
-from casuc.system import Array, Case, Costs, PathLike, Result, Schedule, Stage, Verdict, Violation
+from casuc.system import Array, Case, Costs, PathLike, Result, Schedule, SolverWork, Stage, Verdict, Violation
 from casuc.system.result_file import FORMAT_VERSION
 from casuc.system.times import Times
 
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 _KEYS = (
     "format_version", "status", "cost", "lower_bound", "case", "base_mva", "method", "options", "seed", "versions",
     "interrupted", "seconds", "stages", "messages", "costs", "worst_violation", "violations", "relaxed",
-    "scores", "history", "own_cost", "duals", "own_variables", "times",
+    "scores", "history", "own_cost", "duals", "own_variables", "times", "solver_work",
 )  # fmt: skip
 _STATUSES = ("feasible", "not_found", "infeasible")
 _USUAL_BASE_MVA = 100.0  # for a file that names none; values in MW do not depend on it
@@ -61,6 +61,7 @@ def load_result(path: PathLike, case: Case | None = None) -> Result:
         duals=_arrays(root["duals"]),
         own_values=_arrays(root["own_variables"]),
         times=case.times if case and case.times else _times(root["times"], schedule or relaxed),
+        solver_work=tuple(map(_solver_work, root["solver_work"].items())),
     )
     faults.raise_any()
     _warn_of_unknown_keys(root)
@@ -142,6 +143,11 @@ def _stage(node: Node) -> Stage:
         ac_violation=node["ac_violation"].optional_number(),
         cost=node["cost"].optional_number(),
     )
+
+
+def _solver_work(node: Node) -> SolverWork:
+    solves, iterations = node["solves"].whole_number(0), node["iterations"].whole_number(0)
+    return SolverWork(node["solver"].text(), solves, iterations, node["seconds"].number(0.0))
 
 
 def _record(node: Node) -> dict[str, float]:

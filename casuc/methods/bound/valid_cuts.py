@@ -1,6 +1,5 @@
 """Cuts that no AC operating point breaks."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from casuc.check.losses import loss_bounds
 from casuc.formulation.networks.cone import add_cone_network, least_worth
 from casuc.methods.dispatching.spans import SpanModels, SpanProblem, nodal_prices
+from casuc.methods.solving import Solvers
 from casuc.system import Array, Case
 
 
@@ -18,7 +18,6 @@ class ValidCut:
     period: int
     price: Array  # one column, complex
     level: float
-    iterations: int = 0
 
 
 def loss_cuts(case: Case) -> list[ValidCut]:
@@ -33,15 +32,15 @@ def loss_cuts(case: Case) -> list[ValidCut]:
     return cuts
 
 
-def cone_cut(models: SpanModels, span: SpanProblem, solver: str, deadline: float) -> ValidCut | None:
+def cone_cut(models: SpanModels, span: SpanProblem, solver: str, solvers: Solvers) -> ValidCut | None:
     """Every operating point lies in the second-order-cone relaxation, where weak duality gives any prices a floor.
 
     So however the solve ends, its prices and multipliers give a valid cut.
     """
     posed = models.posed(span, add_cone_network)
-    solution = posed.problem.model.solve(solver, time_limit=deadline - time.time())
+    solution = solvers.solve(posed.problem.model, solver)
     if not solution.has_duals:
         return None
     price = nodal_prices(solution)
     level = least_worth(posed.problem.model, posed.outflow, price, solution)
-    return ValidCut(span.periods.start, price, level, solution.iterations)
+    return ValidCut(span.periods.start, price, level)

@@ -8,6 +8,7 @@ holds its part of a plan.
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ from casuc.formulation.devices import EQUATIONS
 from casuc.formulation.leeway import Leeway
 from casuc.formulation.own.function import OwnOutcome
 from casuc.formulation.own.rows import OwnRows
+from casuc.formulation.span import Guess
 from casuc.methods.dispatching.solver import SpanSolver, each_period
 from casuc.methods.dispatching.spans import SpanSolution, solve_span
 from casuc.methods.run import Run
@@ -30,7 +32,7 @@ class Dispatcher:
         self.solver = SpanSolver(run, run.case, own, solve_span, run.options.solver)
         by_devices = any(EQUATIONS[device.key].links_periods for device in run.case.devices)
         self.links_periods = by_devices or bool(own and own.links_periods)
-        self._guesses: dict[int, Schedule] = {}  # by period
+        self._guesses: dict[int, Guess] = {}  # by period
         self._solved: dict[tuple[range, bytes], SpanSolution | None] = {}
 
     def dispatch(self, leeway: Leeway) -> list[SpanSolution] | None:
@@ -53,14 +55,34 @@ class Dispatcher:
 
     def join_at_broken_seams(self, leeway: Leeway, spans: list[SpanSolution]) -> list[SpanSolution] | None:
         """None if no seam is broken, or if the solver found no point for some longer span."""
+        joined = self.joined_periods(spans)
+        return self._solve(leeway, joined) if len(joined) < len(spans) else None
+
+    def joined_periods(self, spans: list[SpanSolution]) -> list[range]:
+        """The horizon, cut only at the seams that hold."""
         is_broken = self._broken_seams(self.schedule(spans))
         starts = [span.periods.start for span in spans[1:] if not is_broken[span.periods.start]]
-        if len(starts) == len(spans) - 1:
-            return None
-        return self._solve(leeway, [range(start, stop) for start, stop in pairwise([0, *starts, self.case.n_periods])])
+        return [range(start, stop) for start, stop in pairwise([0, *starts, self.case.n_periods])]
+
+    def follow_at_broken_seams(self, leeway: Leeway, spans: list[SpanSolution]) -> list[SpanSolution] | None:
+        """Solve the span after a broken seam again, ramping from the one before it, which stays as it is.
+
+        That takes no longer span, but the earlier one cannot make way, so it may cost more. None if nothing changes.
+        """
+        schedule = self.schedule(spans)
+        is_broken, output_before = self._broken_seams(schedule), np.full(schedule.p.shape, np.nan)
+        followers: list[range] = []
+        for before, after in pairwise(span.periods for span in spans):
+            if is_broken[after.start] and before not in followers:
+                followers.append(after)
+                output_before[:, after.start] = schedule.p[:, after.start - 1]
+        solved = self._solve(replace(leeway, output_before=output_before), followers) or []
+        by_periods = {span.periods: span for span in solved}
+        mended = [by_periods.get(span.periods, span) for span in spans]
+        return None if mended == spans else mended
 
     def solve_relaxed(
-        self, periods: Iterable[int], leeway: Leeway, guesses: Mapping[int, Schedule] | None = None
+        self, periods: Iterable[int], leeway: Leeway, guesses: Mapping[int, Guess] | None = None
     ) -> list[SpanSolution]:
         """Some periods, each alone, with fractional commitments. One without a point is left out."""
         guesses = self._guesses if guesses is None else guesses
@@ -90,7 +112,7 @@ class Dispatcher:
         """Start later solves of these periods from these solutions. One that is short replaces no other."""
         for span in spans:
             if not span.is_short or span.periods.start not in self._guesses:
-                self._guesses |= {t: span.schedule.window(k, k + 1) for k, t in enumerate(span.periods)}
+                self._guesses |= {t: span.point.of_period(k) for k, t in enumerate(span.periods)}
 
     def raise_penalty(self, factor: float) -> None:
         """A span that misses nothing stays optimal."""

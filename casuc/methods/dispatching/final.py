@@ -1,6 +1,7 @@
 """The dispatch with which `dispatch`, the paper's methods and the baselines end."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from casuc.algebra import Solution
 from casuc.algebra.rewriting import whole_bounds
@@ -67,7 +68,7 @@ def _as_one_problem(run: Run, leeway: Leeway, own_values: Mapping[str, Array]) -
 
 
 def _solve(run: Run, problem: Problem) -> Solution:
-    penalty = {"penalty": run.penalty} if run.options.solver == "pslp" else {}
-    solution = problem.model.solve(run.options.solver, time_limit=run.time_left(), **penalty)
+    penalty: dict[str, Any] = {"penalty": run.penalty} if run.options.solver == "pslp" else {}
+    solution = run.solve(problem.model, **penalty)
     run.figures.iterations += solution.iterations
     return solution

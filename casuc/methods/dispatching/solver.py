@@ -1,18 +1,18 @@
 """Spans solved side by side."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from casuc.formulation.leeway import Leeway
 from casuc.formulation.own.rows import OwnRows
-from casuc.formulation.span import span_data
+from casuc.formulation.span import Guess, span_data
 from casuc.methods.dispatching.spans import SpanModels, SpanProblem
 from casuc.methods.dispatching.workers import map_calls
-from casuc.methods.run import OutOfTime, Run
-from casuc.system import Case, Schedule
+from casuc.methods.run import Run
+from casuc.methods.solving import Deadline, Solvers
+from casuc.system import Case, SolverWork
 
-SolveOne = Callable[[SpanModels, SpanProblem, str, float], Any]  # with a solver's name and a deadline
+SolveOne = Callable[[SpanModels, SpanProblem, str, Solvers], Any]  # with a solver's name
 
 
 def each_period(periods: Iterable[int]) -> list[range]:
@@ -28,28 +28,34 @@ class SpanSolver:
         self.periods_solved = 0
 
     def problems(
-        self, spans: list[range], leeway: Leeway, penalty: float, guesses: Mapping[int, Schedule]
+        self, spans: list[range], leeway: Leeway, penalty: float, guesses: Mapping[int, Guess]
     ) -> list[SpanProblem]:
         """`guesses` are by period. A span that lacks one for some period begins at the flat start."""
         problems = []
         for periods, data in zip(spans, span_data(self._case, self._models.own, leeway, spans), strict=True):
             has_guess = all(t in guesses for t in periods)
-            guess = Schedule.joined([guesses[t] for t in periods]) if has_guess else None
+            guess = Guess.joined([guesses[t] for t in periods]) if has_guess else None
             problems.append(SpanProblem(periods, data, leeway.may_on[:, periods], penalty, guess, not leeway.is_fixed))
         return problems
 
     def solve(self, spans: Sequence[SpanProblem]) -> list[Any]:
         """The answer for each span, or None where there is none."""
-        deadline = time.time() + self._run.time_left()
-        longest_first = sorted(spans, key=lambda span: -len(span.periods))
-        calls = [(self._solve_one, self._models, span, self._solver, deadline) for span in longest_first]
-        answers = dict(zip(longest_first, map_calls(self._run, _solve_in_time, calls), strict=True))
-        if time.time() > deadline:
-            raise OutOfTime
-        self._run.figures.iterations += sum(answer.iterations for answer in answers.values() if answer)
+        run, longest_first = self._run, sorted(spans, key=lambda span: -len(span.periods))
+        run.time_left()
+        calls = [(self._solve_one, self._models, span, self._solver, run.solvers.deadline) for span in longest_first]
+        answers = {}
+        for span, (answer, work) in zip(longest_first, map_calls(run, _solve_in_time, calls), strict=True):
+            answers[span] = answer
+            run.solvers.work += work
+            run.figures.iterations += sum(part.iterations for part in work)
+        run.time_left()  # raises if the limit may have cut a solve short
         self.periods_solved += sum(len(span.periods) for span in spans)
         return [answers[span] for span in spans]
 
 
-def _solve_in_time(solve_one: SolveOne, models: SpanModels, span: SpanProblem, solver: str, deadline: float) -> Any:
-    return solve_one(models, span, solver, deadline) if time.time() <= deadline else None
+def _solve_in_time(
+    solve_one: SolveOne, models: SpanModels, span: SpanProblem, solver: str, deadline: Deadline
+) -> tuple[Any, list[SolverWork]]:
+    solvers = Solvers(deadline)
+    answer = solve_one(models, span, solver, solvers) if deadline.seconds_left > 0 else None
+    return answer, solvers.work

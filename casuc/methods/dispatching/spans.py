@@ -1,9 +1,9 @@
 """A span is one period, or a few that must be solved together. Here are its problem, and how one is solved."""
 
-import time
 import uuid
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from casuc.formulation.networks.ac import add_ac_network
 from casuc.formulation.networks.flows import AddNetwork
 from casuc.formulation.own.in_span import OwnShare, OwnSolution
 from casuc.formulation.own.rows import OwnRows
-from casuc.formulation.span import SpanData, SpanModel
+from casuc.formulation.span import Guess, SpanData, SpanModel
+from casuc.methods.solving import Solvers
 from casuc.system import Array, Case, Schedule
 
 _MAX_ITERATIONS = 300
@@ -26,7 +27,7 @@ class SpanProblem:
     data: SpanData
     may_on: Array  # unit x period: who runs in the flat start
     penalty: float  # per p.u. of missing power or reserve
-    guess: Schedule | None
+    guess: Guess | None
     is_relaxed: bool  # its commitment may be fractional, and so may whatever else is whole in a schedule
 
 
@@ -36,10 +37,9 @@ class SpanSolution:
 
     periods: range
     status: str
-    iterations: int
     cost: float  # of running the devices, with the penalties and the user's terms
     shortfall: Array  # all slack, and any violation that the solver left
-    schedule: Schedule
+    point: Guess
     p: Array  # by terminal
     q: Array
     running: Array
@@ -48,6 +48,10 @@ class SpanSolution:
     reserve_price: Array  # by region
     plan: Plan  # of the whole horizon, if the span is that
     own: OwnSolution | None
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.point.schedule
 
     @property
     def watched(self) -> Array:
@@ -101,23 +105,23 @@ _built = lru_cache(maxsize=3)(_Recipe.build)
 _built_with_own_rows = lru_cache(maxsize=32)(_Recipe.build)  # each period of a day then has a model of its own
 
 
-def solve_span(models: SpanModels, span: SpanProblem, solver: str, deadline: float) -> SpanSolution | None:
+def solve_span(models: SpanModels, span: SpanProblem, solver: str, solvers: Solvers) -> SpanSolution | None:
     """From the guess, or from the flat start if there is none or it fails. None if the solver finds no point."""
     posed = models.posed(span, add_ac_network)
     problem = posed.problem
 
     def solve(is_near: bool) -> Solution:
-        options = {"penalty": 2 * span.penalty} if solver == "pslp" else {"lazy": is_near}
-        return problem.model.solve(solver, time_limit=deadline - time.time(), max_iterations=_MAX_ITERATIONS, **options)
+        options: dict[str, dict[str, Any]] = {"pslp": {"penalty": 2 * span.penalty}, "ipopt": {"lazy": is_near}}
+        return solvers.solve(problem.model, solver, max_iterations=_MAX_ITERATIONS, **options.get(solver, {}))
 
     if span.guess:
-        problem.start_at(span.guess)
+        posed.start_at(span.guess)
         solution = solve(is_near=True)
     if not span.guess or not solution.feasible:
-        problem.start_flat(span.may_on)
+        posed.start_flat(span.may_on)
         solution = solve(is_near=False)
     while not span.is_relaxed and solution.feasible and problem.narrow(solution, is_read=bool(posed.own)):
-        problem.start_at(problem.schedule(solution))
+        posed.start_at(posed.guess(solution))
         solution = solve(is_near=True)
     is_usable = solution.has_point and solution.has_duals and np.isfinite(solution.objective)
     return _read(posed, span, solution) if is_usable else None
@@ -132,10 +136,9 @@ def _read(posed: SpanModel, span: SpanProblem, solution: Solution) -> SpanSoluti
     return SpanSolution(
         periods=span.periods,
         status=solution.status,
-        iterations=solution.iterations,
         cost=solution.objective - span.penalty * dust,
         shortfall=missing + left_by_solver + (own.shortfall if own else 0),
-        schedule=problem.schedule(solution),
+        point=posed.guess(solution),
         p=solution.value(problem.fleet.p),
         q=solution.value(problem.fleet.q),
         running=solution.value(problem.fleet.running),

@@ -6,6 +6,7 @@ from concurrent.futures import BrokenExecutor, Future, wait
 from typing import Any
 
 from casuc.algebra.solvers.signals import held, watched
+from casuc.methods.dispatching.cluster import ClusterLost, call_on_cluster
 from casuc.methods.dispatching.pools import borrowed_pool, deaf_to_the_terminal
 from casuc.methods.run import Run
 
@@ -20,6 +21,13 @@ class WorkersLost(Exception):
 
 def map_calls(run: Run, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> list[Any]:
     """The result of each call, in order. The time limit and Ctrl-C kill the workers; a dead one is replaced."""
+    if run.cluster:
+        try:
+            return call_on_cluster(run.cluster, function, calls, look=run.time_left)
+        except ClusterLost as loss:
+            run.time_left()  # a signal handler's exception may be an OSError too
+            run.cluster = None
+            _note(run, f"{loss}, so the solve went on without the cluster.")
     results: dict[int, Any] = {}
     if _wants_workers(run):
         _call_in_workers(run, function, calls, results)

@@ -33,7 +33,7 @@ def bonmin(run: Run) -> None:
     """Branch and bound on the whole AC problem. The closing dispatch gives its commitment prices."""
     with run.stage("branch and bound") as stage:
         problem = ac_problem(run.case, run.options.constraints)
-        solution = problem.model.solve("bonmin", time_limit=_search_time(run), catch_interrupt=True)
+        solution = run.solve(problem.model, "bonmin", time_limit=_search_time(run), catch_interrupt=True)
         stage.cost = solution.objective if solution.has_point else None
     if solution.status == "interrupted":
         run.interrupted = True
@@ -57,7 +57,7 @@ def _commit_linear(run: Run, add_network: Callable[[Model, Case, Expression], No
     with run.stage("milp") as stage:
         problem = linear_problem(run.case, add_network, _TANGENTS)
         own = _add_own_rows(run, problem)
-        solution = problem.model.solve("highs", gap=1e-4, time_limit=_search_time(run))
+        solution = run.solve(problem.model, "highs", gap=1e-4, time_limit=_search_time(run))
         stage.iterations = solution.iterations
         if solution.has_point:
             stage.cost = solution.objective + float(underestimate(problem.fleet, solution).sum())

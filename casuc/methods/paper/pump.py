@@ -25,7 +25,7 @@ def pump(run: Run) -> None:
     with run.stage("pump") as stage:
         for iteration in range(1, options.max_iterations + 1):
             problem.model["alpha"].value, problem.model["target"].value = alpha, target
-            solution = problem.model.solve(options.solver, **run.relaxation_options(options.pump_penalty))
+            solution = run.solve(problem.model, **run.relaxation_options(options.pump_penalty))
             if not solution.has_point:
                 break
             problem.model.start_from(solution)

@@ -34,7 +34,7 @@ def relax(run: Run) -> Schedule | None:
         return run.relaxed
     with run.stage("relaxation") as stage:
         problem = relaxed_problem(run)
-        solution = problem.model.solve(run.options.solver, **run.relaxation_options(run.penalty))
+        solution = run.solve(problem.model, **run.relaxation_options(run.penalty))
         stage.iterations, run.history["relaxation"] = solution.iterations, solution.history
         if solution.has_point:
             run.relaxed = problem.schedule(solution)

@@ -8,15 +8,16 @@ from casuc.methods.run import Run
 from casuc.methods.search.master import Proposal
 from casuc.methods.search.settings import settings_for
 from casuc.methods.search.state import Search
-from casuc.methods.search.steps import commit, dispatch, exhaust, move, relax_each_period, repair
+from casuc.methods.search.steps import commit, dispatch, exhaust, move, relax_each_period, repair, round_up
 
 
 def auto(run: Run) -> None:
     search = Search(run, settings_for(run.case))
-    relax_each_period(search)
+    relaxed = relax_each_period(search)
     if search.hopeless_periods:
         _serve_the_other_periods(search)
     else:
+        round_up(search, relaxed)
         _look_for_a_schedule(search)
     if search.best and not search.has_schedule:
         _offer_closest_attempt(search, Leeway.fixed(search.best.on, search.best.plan))
@@ -35,9 +36,11 @@ def _look_for_a_schedule(search: Search) -> None:
 
 
 def _commit_dispatch_and_repair(search: Search) -> None:
-    """Until the master foresees the best cost, or repeats itself."""
+    """Until the master foresees the best cost, repeats itself, or gains no more."""
     proposed: set[bytes] = set()
+    idle_rounds = 0
     for _ in range(search.settings.rounds):
+        cost_before = search.run.best_cost
         proposal = commit(search)
         candidate = dispatch(search, proposal)
         if not candidate or proposal.on.tobytes() in proposed:
@@ -49,6 +52,10 @@ def _commit_dispatch_and_repair(search: Search) -> None:
         repair(search, candidate)
         surprise = search.run.best_cost - proposal.expected_cost
         if surprise <= search.settings.trusted * abs(proposal.expected_cost):
+            return
+        is_idle = search.has_schedule and search.run.best_cost == cost_before
+        idle_rounds = idle_rounds + 1 if is_idle else 0
+        if idle_rounds >= search.settings.patience:
             return
 
 

@@ -13,12 +13,12 @@ import numpy as np
 from casuc.formulation.master import Cuts
 from casuc.formulation.own.watched import Watched
 from casuc.methods.dispatching.spans import SpanSolution, worth
-from casuc.methods.scales import dearest_unit_power
+from casuc.methods.scales import usual_unit_power
 from casuc.system import Array, Case, Indices
 
 _BROKEN = 1e-5  # p.u., by which a cut is missed before the master gets it
 _STEEPEST = 1000  # the most for a watched quantity's coefficient, so that HiGHS gets no wild row
-_NOISE = 1e-4  # share of the dearest power; lower prices, as under curtailed wind, point nowhere
+_NOISE = 1e-4  # share of the usual price; lower prices, as under curtailed wind, point nowhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,8 @@ class CutPool:
         none = np.zeros((0, len(self._terminals)))
         self._cuts = _Halfspaces(none, none, np.zeros((0, len(watched))), np.zeros((0, case.n_periods)))
         self._enforced = np.zeros((0, 2), dtype=int)  # rows of (cut, period), in the order in which they came
-        self._noise = _NOISE * dearest_unit_power(case)
+        self._latest: dict[int, tuple[int, float]] = {}  # by period: its position among the enforced, and its scale
+        self._noise = _NOISE * usual_unit_power(case)
         self._operating_points: list[SpanSolution] = []
 
     @property
@@ -64,6 +65,13 @@ class CutPool:
     def enforced(self, positions: slice) -> Cuts:
         cuts, (cut, period) = self._cuts, self._enforced[positions].T
         return Cuts(period, cuts.per_output[cut], cuts.per_running[cut], cuts.per_watched[cut], cuts.least[cut, period])
+
+    def expected_duals(self, positions: slice) -> Array:
+        """A guess: each period's latest cut has the prices that it came from, and the others do not bind."""
+        duals = np.zeros(self.n_enforced)
+        for position, dual in self._latest.values():
+            duals[position] = dual
+        return duals[positions]
 
     def learn(self, spans: Iterable[SpanSolution]) -> None:
         for span in spans:
@@ -92,6 +100,7 @@ class CutPool:
         is_output = self._watched.is_reactive_output
         units = self._watched.row[is_output]
         new.per_running[:, units], new.per_watched[:, is_output] = 0, at_terminal.imag[:, units]
+        self._latest |= {t: (self.n_enforced + k, scale[k]) for k, t in enumerate(periods.tolist())}
         self._enforce(len(self._cuts) + np.arange(len(new)), periods)
         self._cuts = self._cuts.followed_by(new)
 

@@ -3,18 +3,20 @@
 import numpy as np
 
 from casuc.algebra import Solution
-from casuc.algebra.solvers.basis import Basis
 from casuc.methods.search.master_model import MasterModel
 from casuc.system import Array, Flags
 
 _WHOLE = 1e-5  # a commitment this close to a whole number is decided
 
 
-def dive(master: MasterModel, solution: Solution, basis: Basis) -> Solution:
+def dive(master: MasterModel, solution: Solution) -> Solution:
     """Commit the most nearly committed units and solve again, until none is fractional. A dead end has no point."""
+    is_large = master.n_open > master.settings.large
     while solution.has_point and _is_fractional(solution.value("on")).any():
+        if is_large:  # else each unit that is committed hands its fraction to a twin, and so on through the fleet
+            master.model.fix(master.on, 1, where=solution.value("on") > 1 - _WHOLE)
         chosen = _most_nearly_committed(solution.value("on"))
-        solution = _commit_or_step_back(master, chosen, solution, basis)
+        solution = _commit_or_step_back(master, chosen, solution)
         if solution.has_point:
             master.add_broken_cuts(solution)
     return solution
@@ -54,15 +56,15 @@ def _most_nearly_committed(on: Array) -> Flags:
     return leads & (fraction >= np.median(fraction[is_fractional]))
 
 
-def _commit_or_step_back(master: MasterModel, chosen: Flags, before: Solution, basis: Basis) -> Solution:
+def _commit_or_step_back(master: MasterModel, chosen: Flags, before: Solution) -> Solution:
     """Fix the chosen units on. If that over-commits, fix them off instead, unless that is worse still."""
     master.model.fix(master.on, 1, where=chosen)
-    with_on, shortfall = master.solve_lp(basis), master.problem.shortfall
+    with_on, shortfall = master.solve_lp(), master.problem.shortfall
     over_commits = not with_on.has_point or shortfall(with_on) > shortfall(before) + 1e-6
     if not over_commits:
         return with_on
     master.model.fix(master.on, 0, where=chosen)
-    with_off = master.solve_lp(basis)
+    with_off = master.solve_lp()
     if not with_on.has_point or (with_off.has_point and with_off.objective < with_on.objective):
         return with_off
     master.model.fix(master.on, 1, where=chosen)

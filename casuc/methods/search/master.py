@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from casuc.algebra import Solution
-from casuc.algebra.solvers.basis import Basis
 from casuc.formulation.leeway import Plan
 from casuc.formulation.master import exclude_commitments
 from casuc.formulation.own.in_milp import OneSided
@@ -40,20 +39,18 @@ class Proposal:
 
 
 class Master:
-    """Each question gets a new model. Cuts, tangents and simplex bases carry over from one to the next."""
+    """Each question gets a new model. Cuts, tangents and the LP in memory carry over from one to the next."""
 
     def __init__(self, run: Run, cuts: CutPool, own: OneSided | None) -> None:
         may_want_more_reserve = own and "reserve" in own.own.elements.block  # than the tighter limits would leave
         self._run, self._case = run, run.case if may_want_more_reserve else tightened(run.case)
         self._rows = AddedRows(cuts, own)
-        self._first_basis, self._dive_basis = Basis(), Basis()
 
     def commitment(self, settings: MasterSettings, penalty: float, held_on: Flags | None = None) -> Proposal:
-        master, basis = self._model(settings, penalty), self._first_basis
+        master = self._model(settings, penalty)
         if held_on is not None:
-            master.on.lower = np.maximum(master.on.lower, held_on)
-            basis = self._dive_basis  # the answer lies close to the end of the last dive
-        return _proposal(master, self._whole_solution(master, basis))
+            master.hold_on(held_on)
+        return _proposal(master, self._whole_solution(master))
 
     def cheapest_untried(self, settings: MasterSettings, tried: list[Flags]) -> Proposal:
         """The cheapest commitment, of all but some, that keeps to every cut."""
@@ -63,16 +60,15 @@ class Master:
 
     def relaxation(self, settings: MasterSettings) -> Solution:
         """The LP that keeps to every cut."""
-        return self._model(settings).solve_first_lp(self._first_basis)
+        return self._model(settings).solve_first_lp()
 
-    def _whole_solution(self, master: MasterModel, basis: Basis) -> Solution:
+    def _whole_solution(self, master: MasterModel) -> Solution:
         """Branch and bound serves small cases, and a dive that reaches a dead end."""
-        relaxed = master.solve_first_lp(basis)
+        relaxed = master.solve_first_lp()
         if not relaxed.has_point:
             return relaxed
-        if (master.on.lower < master.on.upper).sum() > master.settings.branch_up_to:
-            self._dive_basis = basis.copy()
-            dived = dive(master, relaxed, self._dive_basis)
+        if master.n_open > master.settings.branch_up_to:
+            dived = dive(master, relaxed)
             if dived.has_point:
                 dived = decide_own_integers(master, refine(master, relaxed, dived))
             if dived.has_point:

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from casuc.algebra import Solution
-from casuc.algebra.solvers.basis import Basis
+from casuc.algebra.solvers.highs_session import Session
 from casuc.formulation.master import MasterProblem
 from casuc.formulation.own.in_milp import OneSided, OwnTangents
 from casuc.formulation.tangents import Tangents, add_tangents, tangents_at, underestimate
 from casuc.methods.run import Run
 from casuc.methods.search.cuts import CutPool
 from casuc.methods.search.settings import MasterSettings
-from casuc.system import Case
+from casuc.system import Array, Case, Flags
 
 _SEARCH_SHARE = 0.8  # of the time left; the rest is for the dispatch
 # Restarts, strong branching and this heuristic cost a short search more than they gain it.
@@ -27,6 +29,7 @@ class AddedRows:
     own: OneSided | None
     batches: list[Batch] = field(default_factory=list)
     n_cuts: int = 0
+    session: Session = field(default_factory=Session)
 
 
 class MasterModel:
@@ -35,31 +38,55 @@ class MasterModel:
         self.problem = MasterProblem(case, rows.own, penalty, settings.first_tangents)
         self.model, self.on = self.problem.model, self.problem.model["on"]
         self.model.relax()
+        self._expected_duals: dict[str, Array] = {}
         for batch in rows.batches:
             self._write(batch)
         self._add_new_cuts()
+        self.model.start_duals(self._expected_duals)
+        self._holds_units = False
 
-    def solve_first_lp(self, basis: Basis) -> Solution:
-        """The LP, solved again while it breaks cuts of the pool or understates its cost."""
+    @property
+    def n_open(self) -> int:
+        """The on/off decisions that its bounds leave."""
+        return int((self.on.lower < self.on.upper).sum())
+
+    def hold_on(self, on: Flags) -> None:
+        self.on.lower, self._holds_units = np.maximum(self.on.lower, on), True
+
+    def solve_first_lp(self) -> Solution:
+        """The LP, solved again while it breaks cuts of the pool or understates its cost.
+
+        With no unit held, it starts from the basis of the last such LP, which is nearer than the end of a dive.
+        """
+        if not self._holds_units:
+            self._rows.session.rewind()
         for rounds in range(1, self.settings.tangent_rounds + 1):
-            solution = self.solve_lp(basis)
+            solution = self.solve_lp()
             gained_cuts = self.add_broken_cuts(solution)
             gained_tangents = self._add_missing_tangents(solution)
             cuts_go_on = gained_cuts and rounds < self.settings.cut_rounds
             if not cuts_go_on and not gained_tangents:
                 break
+        if not self._holds_units:
+            self._rows.session.mark()
         return solution
 
-    def solve_lp(self, basis: Basis) -> Solution:
-        solution = self.model.solve("highs", time_limit=self._run.time_left(), basis=basis)
+    def solve_lp(self) -> Solution:
+        solution = self._run.solve(self.model, "highs", session=self._rows.session)
         self._run.time_left()  # raises if the limit cut the solve short
         return solution
 
     def branch_and_bound(self, max_nodes: int) -> Solution:
         self.model.relax(False)
         seconds = _SEARCH_SHARE * self._run.time_left()
-        solution = self.model.solve(
-            "highs", gap=self.settings.gap, max_nodes=max_nodes, time_limit=seconds, native=_LEAN
+        solution = self._run.solve(
+            self.model,
+            "highs",
+            gap=self.settings.gap,
+            max_nodes=max_nodes,
+            time_limit=seconds,
+            native=_LEAN,
+            session=self._rows.session,
         )
         self.add_broken_cuts(solution)
         self._add_missing_tangents(solution)
@@ -114,3 +141,4 @@ class MasterModel:
             self.problem.own.add(name, batch)
         else:
             self.problem.add_cuts(name, self._rows.pool.enforced(batch))
+            self._expected_duals[name] = self._rows.pool.expected_duals(batch)

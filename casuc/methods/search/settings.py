@@ -16,6 +16,7 @@ class MasterSettings:
     tangent_rounds: int = 20  # each about quarters the underestimate
     cut_rounds: int = 5  # the dive goes on adding broken cuts, so the first LP need not find them all
     branch_up_to: int = 400  # open decisions, up to which branch and bound is as quick as a dive
+    large: int = 10_000  # open decisions, above which no single one matters much
     gap: float = 1e-4  # well below the accuracy
     nodes: int = 200  # good commitments come early, and the proof of the gap is not needed
     notable_loss: float = 2e-3  # share that a dive may lose against the first LP without a second look
@@ -28,7 +29,7 @@ class MoveSettings:
     solves_per_period: float = 6  # the budget; most of the gain comes in the first few
     patience: float = 4  # rounds in a row that gain nothing
     tries: int = 2  # per flip, alone or paired: the estimates cannot see all that speaks against one
-    worthwhile: float = 2e-5  # share of the cost, below which a gain is not worth a dispatch
+    worthwhile: float = 6e-5  # share of the cost, below which a gain is not worth a dispatch
     shifts: tuple[int, ...] = (1, 2, 3)  # periods by which either end of a run may move; longer ones come in steps
     longest_flip: int = 48  # periods in a new run or a new break, so that a long horizon stays linear in time
     paired_flips: int = 30  # per period; pairs grow with the square of this
@@ -41,6 +42,7 @@ class Settings:
     penalty_factor: float = 30  # times the dearest power: above most prices, yet low enough for the solvers
     attempts: int = 3  # the penalty rises by its factor from one to the next
     rounds: int = 4  # of commit, dispatch and repair; later ones seldom gain
+    patience: float = 2  # rounds in a row that gain nothing
     trusted: float = 3e-3  # the rounds end when the master foresees the best cost to this share
     repairs: int = 4  # per round
     called_on: float = 1e-4  # a relaxed commitment or output above this is no solver's noise
@@ -50,9 +52,12 @@ class Settings:
     exact: float = 2e-5  # share of the cost that counts as nothing cheaper
     exact_rounds: int = 40  # where cuts cannot tell commitments apart, this ends the enumeration
     exact_nodes: int = 2000  # enough to close the gap at that size
+    join_up_to: int = 6000  # buses x periods in a span; ramps fill in the factors of a larger one
     joint_head_start: float = 1e-7  # share of the cost; at a tie, a joint dispatch has the truer prices
     mid_sized: int = 100  # buses; a smaller network is solved so fast that the search takes more trouble
     most_effort: float = 4  # times the usual, for the smallest networks
+    vast: int = 1000  # buses; above this each solve is so dear that the search takes less trouble
+    least_effort: float = 0.4
     master: MasterSettings = MasterSettings()
     moves: MoveSettings = MoveSettings()
 
@@ -65,12 +70,14 @@ DEFAULTS = Settings()
 
 
 def settings_for(case: Case) -> Settings:
-    usual = DEFAULTS
-    effort = float(np.clip(usual.mid_sized / case.network.n_buses, 1, usual.most_effort))
+    usual, n_buses = DEFAULTS, case.network.n_buses
+    effort = float(np.clip(usual.mid_sized / n_buses, 1, usual.most_effort))
+    if n_buses > usual.vast:
+        effort = usual.least_effort
     moves = replace(
         usual.moves,
         solves_per_period=usual.moves.solves_per_period * effort,
         patience=usual.moves.patience * effort,
-        worthwhile=usual.moves.worthwhile / effort,
+        worthwhile=usual.moves.worthwhile / effort**2,
     )
-    return replace(usual, trusted=usual.trusted / effort**2, moves=moves)
+    return replace(usual, patience=usual.patience * effort, trusted=usual.trusted / max(effort, 1) ** 2, moves=moves)

@@ -50,6 +50,12 @@ class Search:
     def has_schedule(self) -> bool:
         return bool(np.isfinite(self.run.best_cost))
 
+    @property
+    def n_open(self) -> int:
+        """The on/off decisions that the case leaves."""
+        must_on, may_on = self.case.units.commitment_bounds()
+        return int((may_on & ~must_on).sum())
+
     def reparable_periods(self, candidate: Candidate) -> list[int]:
         return [t for t in candidate.short_periods if t not in self.hopeless_periods]
 
@@ -65,12 +71,12 @@ class Search:
         return bool((excess[self.own.is_settled] <= TOLERANCE).all())
 
     def evaluate(self, leeway: Leeway) -> Candidate | None:
-        """Dispatch a commitment. Its periods are joined at broken seams only while it may still be the best."""
+        """Dispatch a commitment. Its broken seams are mended only while it may still be the best."""
         candidate, spans = None, self.dispatcher.solve(leeway)
         while spans:
             candidate = self._judge(leeway, spans)
             is_final = np.isfinite(candidate.penalised_cost)
-            spans = None if is_final else self.dispatcher.join_at_broken_seams(leeway, spans)
+            spans = None if is_final else self._mend_seams(leeway, spans)
         to_beat = self.best.penalised_cost if self.best else np.inf
         if candidate and candidate.penalised_cost < to_beat:
             self.best = candidate
@@ -95,6 +101,12 @@ class Search:
         own = self.dispatcher.own_outcome(leeway, spans)
         head_start = self.settings.joint_head_start if self.dispatcher.is_joint(leeway) else 0
         return self.run.offer(self.dispatcher.schedule(spans), own, head_start), own.cost if own else 0
+
+    def _mend_seams(self, leeway: Leeway, spans: list[SpanSolution]) -> list[SpanSolution] | None:
+        longest = max(map(len, self.dispatcher.joined_periods(spans)))
+        if longest * self.case.network.n_buses <= self.settings.join_up_to:
+            return self.dispatcher.join_at_broken_seams(leeway, spans)
+        return self.dispatcher.follow_at_broken_seams(leeway, spans)
 
     def _judge(self, leeway: Leeway, spans: list[SpanSolution]) -> Candidate:
         self.learn(spans)

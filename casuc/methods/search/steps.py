@@ -1,4 +1,4 @@
-"""The six steps of `auto`, in order."""
+"""The seven steps of `auto`, in order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,19 +12,21 @@ from casuc.methods.explain import your_constraints
 from casuc.methods.search.master import Proposal
 from casuc.methods.search.moves.choice import MoveChooser
 from casuc.methods.search.moves.move import Move, applied
+from casuc.methods.search.rounding_up import rounded_up
 from casuc.methods.search.state import Candidate, Search
 from casuc.system import Flags
 
 
-def relax_each_period(search: Search) -> None:
+def relax_each_period(search: Search) -> list[SpanSolution]:
     """Step 1. Each period's AC relaxation gives first prices and a starting point."""
     with search.run.stage("relaxed periods"):
         spans = _relax(search, range(search.case.n_periods))
         short_periods = [t for span in spans for t in span.short_periods]
         if short_periods:  # perhaps only because the penalty is too low
             search.raise_penalty()
-            spans = _relax(search, short_periods)
+            spans = [span for span in spans if not span.is_short] + _relax(search, short_periods)
     search.hopeless_periods = {t for span in spans if span.status == "optimal" for t in span.short_periods}
+    return spans
 
 
 def _relax(search: Search, periods: Sequence[int]) -> list[SpanSolution]:
@@ -35,15 +37,24 @@ def _relax(search: Search, periods: Sequence[int]) -> list[SpanSolution]:
     others = [t for t in periods if t not in extremes]
 
     spans = search.dispatcher.solve_relaxed(extremes, leeway, guesses={})
-    by_load = {load[span.periods.start]: span.schedule for span in spans}
+    by_load = {load[span.periods.start]: span.point for span in spans}
     guesses = {t: by_load[min(by_load, key=lambda known: abs(known - load[t]))] for t in others if by_load}
     spans += search.dispatcher.solve_relaxed(others, leeway, guesses)
     search.learn(spans)
     return spans
 
 
+def round_up(search: Search, relaxed: list[SpanSolution]) -> None:
+    """Step 2, where the master will take long. The relaxed periods, rounded up, give a quick first schedule."""
+    is_complete = len(relaxed) == search.case.n_periods
+    if search.n_open <= search.settings.master.large or search.own or not is_complete:
+        return
+    with search.run.stage("round up"):
+        search.evaluate(Leeway.fixed(rounded_up(search.case, relaxed, search.settings.called_on)))
+
+
 def commit(search: Search, held_on: Flags | None = None) -> Proposal:
-    """Step 2. The master chooses a commitment, with cuts in place of the network."""
+    """Step 3. The master chooses a commitment, with cuts in place of the network."""
     with search.run.stage("master") as stage:
         proposal = search.master.commitment(search.settings.master, search.dispatcher.penalty, held_on)
         stage.cost = proposal.expected_cost if proposal.found else None
@@ -55,13 +66,13 @@ def commit(search: Search, held_on: Flags | None = None) -> Proposal:
 
 
 def dispatch(search: Search, proposal: Proposal) -> Candidate | None:
-    """Step 3. The AC dispatch gives the true cost, and more cuts whether it succeeds or not."""
+    """Step 4. The AC dispatch gives the true cost, and more cuts whether it succeeds or not."""
     with search.run.stage("dispatch"):
         return search.evaluate(Leeway.fixed(proposal.on, proposal.plan)) if proposal.found else None
 
 
 def repair(search: Search, candidate: Candidate) -> None:
-    """Step 4. Where power is missing, commit again with the units that the AC relaxation calls on."""
+    """Step 5. Where power is missing, commit again with the units that the AC relaxation calls on."""
     for _ in range(search.settings.repairs):
         periods = search.reparable_periods(candidate)
         if not periods or candidate.cost >= search.run.best_cost:
@@ -98,7 +109,7 @@ def _needed_units(search: Search, on: Flags, relaxed: list[SpanSolution]) -> Fla
 
 
 def move(search: Search) -> None:
-    """Step 5. Try moves in separate periods all at once, and keep each that the AC dispatch confirms."""
+    """Step 6. Try moves in separate periods all at once, and keep each that the AC dispatch confirms."""
     settings, solver = search.settings.moves, search.dispatcher.solver
     chooser = MoveChooser(search.case.units, search.estimates, settings)
     budget = solver.periods_solved + settings.solves_per_period * search.case.n_periods
@@ -130,10 +141,9 @@ def _confirmed(search: Search, moves: list[Move], candidate: Candidate) -> list[
 
 
 def exhaust(search: Search) -> None:
-    """Step 6, for a small case. Dispatch the master's cheapest untried commitment until none could beat the best."""
+    """Step 7, for a small case. Dispatch the master's cheapest untried commitment until none could beat the best."""
     settings, best = search.settings, search.best
-    must_on, may_on = search.case.units.commitment_bounds()
-    if (may_on & ~must_on).sum() > settings.exhaust_up_to:
+    if search.n_open > settings.exhaust_up_to:
         return
     tried = [best.on] if best and not best.short_periods else []
     with search.run.stage("exhaust"):

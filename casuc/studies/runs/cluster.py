@@ -1,4 +1,4 @@
-"""Run tasks on Dask workers. This is the only module that imports Dask."""
+"""Run tasks on Dask workers. Dask is an extra, so this module is imported only when it is needed."""
 
 import logging
 import os
@@ -17,6 +17,7 @@ import dask
 import loky
 from distributed import Client, KilledWorker, LocalCluster, wait
 
+from casuc.methods.dispatching.cluster import connected
 from casuc.methods.signals import held, raise_pending
 from casuc.studies.runs.job import failure
 from casuc.studies.runs.task import Task
@@ -46,12 +47,7 @@ def cluster_executor(
             stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
             stack.enter_context(_script_kept_from_workers())
             address = _start_cluster(stack, min(workers or loky.cpu_count(), n_tasks))
-        try:
-            client = Client(address, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
-        stack.callback(client.close)
-        yield partial(_carry_out, client)
+        yield partial(_carry_out, stack.enter_context(connected(address)))
 
 
 @contextmanager

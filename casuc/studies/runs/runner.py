@@ -4,11 +4,11 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from importlib.util import find_spec
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from casuc.methods.dispatching.cluster import has_dask, require_dask
 from casuc.studies.runs.folder import RUNS
 from casuc.studies.runs.job import Job, failure
 from casuc.studies.runs.task import Task
@@ -35,8 +35,8 @@ class Runner:
             raise InputError(f"progress must be a function, not {self.progress!r}")
         if self.scheduler is not None and count is not None:
             raise InputError("a running scheduler has its own workers; give either scheduler or workers")
-        if self.scheduler is not None and not _has_dask():
-            raise InputError("a scheduler needs Dask; install it with: pip install 'casuc[dask]'")
+        if self.scheduler is not None:
+            require_dask()
 
     def run(self, jobs: Iterable[Job], folder: Path) -> "Outcomes":
         """Solve and save what is missing. Ctrl-C raises KeyboardInterrupt, and loses only the runs under way."""
@@ -54,9 +54,9 @@ class Runner:
         return outcomes
 
     def _executor(self, n_tasks: int) -> Any:
-        if self.workers and not _has_dask():
+        if self.workers and not has_dask():
             log.warning("Dask is not installed, so runs take turns in this process; pip install 'casuc[dask]'")
-        if not n_tasks or self.workers == 0 or not _has_dask():
+        if not n_tasks or self.workers == 0 or not has_dask():
             return nullcontext(_in_process)
         from casuc.studies.runs.cluster import cluster_executor
 
@@ -96,7 +96,3 @@ class Outcomes:
 
 def _in_process(tasks: Iterable[Task]) -> Iterator[tuple[str, Result]]:
     return ((task.key, task.solve()) for task in tasks)
-
-
-def _has_dask() -> bool:
-    return find_spec("distributed") is not None

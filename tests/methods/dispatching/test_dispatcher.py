@@ -21,7 +21,7 @@ OPTIMA = {
 }
 
 
-@pytest.mark.parametrize(("solver", "tolerance"), [("ipopt", 1e-4), ("pslp", 1e-3)])
+@pytest.mark.parametrize(("solver", "tolerance"), [("ipm", 1e-4), ("ipopt", 1e-4), ("pslp", 1e-3)])
 @pytest.mark.parametrize("name", OPTIMA)
 def test_pglib_optima(name, solver, tolerance):
     result = casuc.dispatch(PGLIB / f"pglib_opf_{name}.m", solver=solver)
@@ -45,7 +45,7 @@ def test_pypower_s_power_flow_arrives_at_the_same_voltages():
     np.testing.assert_allclose(flow["bus"][:, [VM, VA]], np.hstack([schedule.vm, schedule.va_deg]), atol=1e-5)
 
 
-@pytest.mark.parametrize("solver", ["ipopt", "pslp"])
+@pytest.mark.parametrize("solver", ["ipm", "ipopt", "pslp"])
 def test_periods_are_joined_where_a_ramp_binds(make_case, solver):
     generators = [(0, 200, 0, 10, 0, 0), (0, 200, 0, 50, 0, 0)]
     case = make_case(generators, {"load_mw": [20, 100, 100, 100]}, {"ramp_up_mw_per_h": [30, 200]})

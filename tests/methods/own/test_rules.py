@@ -96,7 +96,7 @@ def test_the_ways_of_a_large_case_keep_the_rule(pair, monkeypatch, rule, cost, o
     monkeypatch.setattr(settings, "DEFAULTS", settings.Settings(master=master, exhaust_up_to=0))
     result = casuc.solve(pair, "auto", constraints=rule)
     assert result.feasible
-    assert cost + own_cost - 0.05 <= result.cost + result.own_cost <= cost + own_cost + 200  # two hours of G2
+    assert 0 <= round(result.cost + result.own_cost - cost - own_cost, 1) <= 200  # two hours of G2
 
 
 def test_workers_give_the_same_result(pair, monkeypatch):

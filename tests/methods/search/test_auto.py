@@ -10,11 +10,12 @@ from casuc.methods.dispatching import workers
 from casuc.methods.search import settings
 
 
-@pytest.mark.parametrize("solver", ["ipopt", "pslp"])
+@pytest.mark.parametrize("solver", ["ipm", "ipopt", "pslp"])
 def test_six_bus(six_bus, published, solver):
     result = casuc.solve(six_bus, solver=solver)
     assert result.cost == pytest.approx(99_688.43, rel=1e-5)
     np.testing.assert_array_equal(result.schedule.on, published)
+    assert {work.solver for work in result.solver_work} == {solver, "highs"}
 
 
 @pytest.mark.parametrize("by_diving", [False, True])
@@ -29,7 +30,7 @@ def test_the_optimum_of_all_commitments(tiny, monkeypatch, by_diving):
 def test_ieee118_is_within_its_target_of_the_best_known_cost():
     result = casuc.solve("ieee118")
     assert result.feasible
-    assert result.cost <= 1_714_635 * 1.0002
+    assert result.cost <= 1_714_587 * 1.0001
 
 
 def test_a_unit_behind_a_full_line_is_committed(make_case):

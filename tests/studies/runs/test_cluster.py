@@ -6,8 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
-from types import SimpleNamespace
 
 import pytest
 
@@ -15,9 +13,8 @@ from casuc import InputError
 from casuc.studies import compare, sweep
 
 dask = pytest.importorskip("dask")
-distributed = pytest.importorskip("distributed")
+pytest.importorskip("distributed")
 
-ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 # It has no main guard, as a user's first script would not.
 SCRIPT = """
 import json, os, signal, sys
@@ -35,28 +32,6 @@ def die_half_way(done, total):
 
 casuc.sweep(*sys.argv[1:], workers=2, progress=die_half_way)
 """
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers, each in a folder of its own."""
-    file = tmp_path / "scheduler.json"
-    with ExitStack() as stack:
-
-        def start(name, *arguments):
-            (tmp_path / name).mkdir()
-            command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", file, *ON_LOOPBACK]
-            environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path / name)}
-            process = subprocess.Popen(command, cwd=tmp_path / name, env=environment, stderr=subprocess.DEVNULL)
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        scheduler = start("scheduler", "scheduler", "--port", "0")
-        workers = {name: start(name, "worker", "--name", name, "--nthreads", "1", "--no-nanny") for name in "ab"}
-        client = stack.enter_context(distributed.Client(scheduler_file=file, set_as_default=False, timeout=120))
-        client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=client.scheduler.address, client=client, scheduler=scheduler, workers=workers)
 
 
 def test_a_killed_sweep_resumes_and_repeats_nothing(scale_study, tmp_path, solves):
