@@ -1,8 +1,10 @@
 """What all commands share: start-up, warnings, and the exit codes of errors."""
 
+import gc
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from importlib import import_module
 
 from casuc.cli.parser import build_parser
 from casuc.cli.stopping import stop
@@ -15,9 +17,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     # BLAS reads this once, when NumPy loads. More threads only burn time on these sparse problems.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    is_own_process = argv is None
     try:
         arguments = build_parser().parse_args(argv)
         with stop.listening(), warnings_shown():
+            if is_own_process:
+                _load_for_good()
             return _run(arguments)
     except SystemExit as usage:  # argparse has printed help, or what is wrong with the usage
         flush()
@@ -25,8 +30,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return stop.exit_code
     finally:
-        if argv is None:  # this is the process's own command line
+        if is_own_process:
             stop.ignore_repeats()
+
+
+def _load_for_good() -> None:
+    """Modules never become garbage. Searching them for it, up to the exit, takes a sixth of a small solve."""
+    gc.disable()
+    import_module("casuc.cli.commands")
+    gc.freeze()
+    gc.enable()
 
 
 def _run(arguments: Namespace) -> int:

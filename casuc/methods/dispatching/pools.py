@@ -1,5 +1,6 @@
 """Pools of worker processes. They are casuc's own: loky's reusable one may be the user's."""
 
+import gc
 import os
 import signal
 from collections import defaultdict
@@ -60,3 +61,4 @@ def _new_pool(count: int) -> Any:
 def _set_up(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # where signals cannot be blocked
     end_with_parent(parent)
+    gc.freeze()  # the modules, which need no searching for garbage

@@ -50,6 +50,8 @@ def _commit_dispatch_and_repair(search: Search) -> None:
         if search.is_out_of_reach:
             return
         repair(search, candidate)
+        if search.has_schedule and search.is_small:  # the last step does more than further rounds would
+            return
         surprise = search.run.best_cost - proposal.expected_cost
         if surprise <= search.settings.trusted * abs(proposal.expected_cost):
             return

@@ -56,6 +56,10 @@ class Search:
         must_on, may_on = self.case.units.commitment_bounds()
         return int((may_on & ~must_on).sum())
 
+    @property
+    def is_small(self) -> bool:
+        return self.n_open <= self.settings.exhaust_up_to
+
     def reparable_periods(self, candidate: Candidate) -> list[int]:
         return [t for t in candidate.short_periods if t not in self.hopeless_periods]
 

@@ -95,17 +95,27 @@ def _with_more_units(search: Search, candidate: Candidate) -> Leeway:
 
 
 def _needed_units(search: Search, on: Flags, relaxed: list[SpanSolution]) -> Flags:
-    """Those that run or are called on, but for any whose output the network cannot take."""
-    settings, needed = search.settings, on.copy()
-    does_harm = np.zeros(len(on), dtype=bool)
+    """Those that run or are called on. Around a period that is still short, the most harmful one is let go.
+
+    Only one, and only there: the master would stop all that are let go, since it cannot see who holds up the voltage.
+    """
+    needed = on.copy()
     for span in relaxed:
-        needed[:, span.periods] |= span.schedule.on > settings.called_on
-        if span.is_short:
-            produces = span.schedule.p[:, 0] > settings.called_on
-            price = span.price[search.case.units.bus, 0].real
-            does_harm |= produces & (price < -settings.harmful_price * search.dispatcher.penalty)
-    needed[does_harm] = False
+        needed[:, span.periods] |= span.schedule.on > search.settings.called_on
+    for span in relaxed:
+        if span.is_short and (unit := _most_harmful_unit(search, span)) is not None:
+            distance = abs(np.arange(search.case.n_periods) - span.periods.start)
+            needed[unit, distance < search.case.units.min_down[unit]] = False
     return needed
+
+
+def _most_harmful_unit(search: Search, span: SpanSolution) -> int | None:
+    """Of the units whose output the network cannot take, the one that earns least, reactive power included."""
+    settings, price = search.settings, span.price[search.case.units.bus, 0]
+    p, q = span.schedule.p[:, 0], span.schedule.q[:, 0]
+    does_harm = (p > settings.called_on) & (price.real < -settings.harmful_price * search.dispatcher.penalty)
+    earnings = np.where(does_harm, price.real * p + price.imag * q, np.inf)
+    return int(earnings.argmin()) if does_harm.any() else None
 
 
 def move(search: Search) -> None:
@@ -143,7 +153,7 @@ def _confirmed(search: Search, moves: list[Move], candidate: Candidate) -> list[
 def exhaust(search: Search) -> None:
     """Step 7, for a small case. Dispatch the master's cheapest untried commitment until none could beat the best."""
     settings, best = search.settings, search.best
-    if search.n_open > settings.exhaust_up_to:
+    if not search.is_small:
         return
     tried = [best.on] if best and not best.short_periods else []
     with search.run.stage("exhaust"):
