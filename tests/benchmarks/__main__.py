@@ -6,6 +6,7 @@ from pathlib import Path
 
 USUAL = (
     "days",
+    "peer",
     "networks",
     "rules",
     "alternatives",

@@ -36,16 +36,18 @@ def days():
 
 
 def single_periods():
-    header("one period", "casuc, IPOPT", "casuc, PSLP", "PYPOWER", "PYPOWER's time / IPOPT's", "PSLP's time / IPOPT's")
-    casuc.dispatch("six_bus")  # loads the solvers
+    solvers, names = ("ipm", "ipopt", "pslp"), ("IPM", "IPOPT", "PSLP", "PYPOWER")
+    header("one period", *names, *(f"{name}'s time / IPM's" for name in names[1:]))
+    for solver in solvers:
+        casuc.dispatch("six_bus", solver=solver)  # loads it
     for name in ("case30_ieee", "case118_ieee", "case300_ieee"):
         path = network_file(name)
-        ipopt, pslp = (casuc.dispatch(path, solver=solver) for solver in ("ipopt", "pslp"))
+        results = [casuc.dispatch(path, solver=solver) for solver in solvers]
         ppc, started = casuc.read_matpower(path), time.perf_counter()
         outside = runopf(ppc, ppoption(VERBOSE=0, OUT_ALL=0))
-        ratios = (time.perf_counter() - started) / ipopt.seconds, pslp.seconds / ipopt.seconds
-        costs = ipopt.cost, pslp.cost, outside["f"] if outside["success"] else float("nan")
-        row(name, *(f"{cost:,.1f}" for cost in costs), *(f"{ratio:.1f}" for ratio in ratios))
+        ipm, *others = *(result.seconds for result in results), time.perf_counter() - started
+        costs = *(result.cost for result in results), outside["f"] if outside["success"] else float("nan")
+        row(name, *(f"{cost:,.1f}" for cost in costs), *(f"{seconds / ipm:.1f}" for seconds in others))
 
 
 if __name__ == "__main__":

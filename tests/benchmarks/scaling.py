@@ -4,9 +4,9 @@ from support.harness import bundled, generated, header, row, solve
 
 
 def horizons():
-    day, long = (solve(generated("case200_activ", periods=periods)) for periods in (24, 120))
+    day, long = (solve(generated("case200_activ", periods=periods)) for periods in (24, 240))
     header("case200_activ", "cost", "seconds", "MB")
-    for label, run in (("24 periods", day), ("120 periods", long)):
+    for label, run in (("24 periods", day), ("240 periods", long)):
         row(label, run, f"{run.seconds:.1f}", f"{run.megabytes:.0f}")
     row("ratio", "", f"{long.seconds / day.seconds:.1f}", f"{long.megabytes / day.megabytes:.1f}")
 
@@ -15,7 +15,7 @@ def time_limits():
     ieee118, large = bundled("ieee118"), generated("case2000_goc", 0.95, 0.75)
     header("case", "method", "limit", "seconds", "overrun", "cost")
     for name, case, method, limit in [
-        ("ieee118", ieee118, "auto", 6),
+        ("ieee118", ieee118, "auto", 3),
         ("ieee118", ieee118, "relax-round", 5),
         ("ieee118", ieee118, "bonmin", 10),
         ("case2000_goc", large, "auto", 10),

@@ -1,6 +1,9 @@
 import os
 import signal
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +11,8 @@ import pytest
 import casuc
 from casuc.methods.dispatching import workers
 from casuc.methods.search import settings
+
+PLANTER = Path(__file__).parents[4] / "shared/tools/make_planted_case.py"
 
 
 @pytest.mark.parametrize("solver", ["ipm", "ipopt", "pslp"])
@@ -111,3 +116,33 @@ def test_a_period_that_one_more_unit_serves_is_not_blamed(make_case):
     generators = [(0, 300, 0, 15, 0, 0), (5, 25, 0, 60, 400, 0)]
     case = make_case(generators, {"load_mw": [160, 50, 98]}, rating=85, at=[1, 2])
     assert {violation.period for violation in casuc.solve(case).verdict.violations} == {1}
+
+
+@pytest.mark.parametrize("join_up_to", [6000, 0])
+def test_a_ramp_up_is_kept_by_joining_periods_or_by_following(make_case, monkeypatch, join_up_to):
+    monkeypatch.setattr(settings, "DEFAULTS", settings.Settings(join_up_to=join_up_to))
+    generators = [(0, 200, 0, 10, 0, 0), (0, 200, 0, 50, 0, 0)]
+    case = make_case(
+        generators, {"load_mw": [20, 100, 100, 100]}, {"ramp_up_mw_per_h": [30, 200], "must_run": [True, True]}
+    )
+    np.testing.assert_allclose(casuc.solve(case).schedule.p_mw[0], [20, 50, 80, 100], atol=1e-3)
+
+
+def test_periods_are_joined_after_all_where_the_earlier_one_must_make_way(make_case, monkeypatch):
+    monkeypatch.setattr(settings, "DEFAULTS", settings.Settings(join_up_to=0))
+    generators = [(0, 200, 0, 10, 0, 0), (0, 200, 0, 50, 0, 0)]
+    case = make_case(generators, {"load_mw": [100, 20]}, {"ramp_down_mw_per_h": [30, 200], "must_run": [True, True]})
+    np.testing.assert_allclose(casuc.solve(case).schedule.p_mw, [[50, 20], [50, 0]], atol=1e-3)
+
+
+@pytest.mark.skipif(not PLANTER.exists(), reason="needs the outside generator of cases")
+def test_large_units_that_hold_up_the_voltage_and_overload_the_lines(tmp_path):
+    planted = subprocess.check_output([sys.executable, "-B", PLANTER, "case179_goc", tmp_path, ".95", ".7"])
+
+    def interrupt_once_feasible(progress):
+        if progress.best_cost:
+            raise KeyboardInterrupt
+
+    result = casuc.solve(tmp_path, progress=interrupt_once_feasible)
+    assert result.feasible
+    assert result.cost < float(planted)
