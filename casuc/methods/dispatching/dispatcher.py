@@ -65,21 +65,14 @@ class Dispatcher:
         return [range(start, stop) for start, stop in pairwise([0, *starts, self.case.n_periods])]
 
     def follow_at_broken_seams(self, leeway: Leeway, spans: list[SpanSolution]) -> list[SpanSolution] | None:
-        """Solve the span after a broken seam again, ramping from the one before it, which stays as it is.
+        """Solve each span after a broken seam again, ramping from the one before it, which stays as it is.
 
         That takes no longer span, but the earlier one cannot make way, so it may cost more. None if nothing changes.
         """
-        schedule = self.schedule(spans)
-        is_broken, output_before = self._broken_seams(schedule), np.full(schedule.p.shape, np.nan)
-        followers: list[range] = []
-        for before, after in pairwise(span.periods for span in spans):
-            if is_broken[after.start] and before not in followers:
-                followers.append(after)
-                output_before[:, after.start] = schedule.p[:, after.start - 1]
-        solved = self._solve(replace(leeway, output_before=output_before), followers) or []
-        by_periods = {span.periods: span for span in solved}
-        mended = [by_periods.get(span.periods, span) for span in spans]
-        return None if mended == spans else mended
+        followed = spans
+        while (further := self._follow_once(leeway, followed)) != followed:
+            followed = further
+        return None if followed is spans else followed
 
     def solve_relaxed(
         self, periods: Iterable[int], leeway: Leeway, guesses: Mapping[int, Guess] | None = None
@@ -126,6 +119,19 @@ class Dispatcher:
         self._solved.update(zip(unsolved, self.solver.solve(list(unsolved.values())), strict=True))
         solutions = [solution for key in by_key if (solution := self._solved[key])]
         return solutions if len(solutions) == len(spans) else None
+
+    def _follow_once(self, leeway: Leeway, spans: list[SpanSolution]) -> list[SpanSolution]:
+        """Of two broken seams in a row, the second waits for the first."""
+        schedule = self.schedule(spans)
+        is_broken, output_before = self._broken_seams(schedule), np.full(schedule.p.shape, np.nan)
+        followers: list[range] = []
+        for before, after in pairwise(span.periods for span in spans):
+            if is_broken[after.start] and before not in followers:
+                followers.append(after)
+                output_before[:, after.start] = schedule.p[:, after.start - 1]
+        solved = self._solve(replace(leeway, output_before=output_before), followers) or []
+        by_periods = {span.periods: span for span in solved}
+        return [by_periods.get(span.periods, span) for span in spans]
 
     def _broken_seams(self, schedule: Schedule) -> Flags:
         case, operations = self.case, schedule.operations

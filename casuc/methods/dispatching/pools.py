@@ -16,12 +16,16 @@ _IDLE_SECONDS = 30  # for which workers wait for the next solve
 _idle: dict[tuple[int, int], list[Any]] = defaultdict(list)  # by owner, which a fork changes, and number of workers
 
 
+def usable_cores() -> int:
+    import loky
+
+    return loky.cpu_count()
+
+
 @contextmanager
 def borrowed_pool(threads: int | None, most: int) -> Iterator[Executor]:
     """A pool that no other thread uses meanwhile. An exception kills its workers; otherwise it is kept for later."""
-    import loky
-
-    count = min(threads or loky.cpu_count(), most)
+    count = min(threads or usable_cores(), most)
     idle = _idle[os.getpid(), count]
     try:
         pool = idle.pop()

@@ -7,7 +7,7 @@ from typing import Any
 
 from casuc.algebra.solvers.signals import held, watched
 from casuc.methods.dispatching.cluster import ClusterLost, call_on_cluster
-from casuc.methods.dispatching.pools import borrowed_pool, deaf_to_the_terminal
+from casuc.methods.dispatching.pools import borrowed_pool, deaf_to_the_terminal, usable_cores
 from casuc.methods.run import Run
 
 _WORTH_A_PROCESS = 1500  # buses x periods, below which starting workers takes longer than the work
@@ -35,10 +35,17 @@ def map_calls(run: Run, function: Callable[..., Any], calls: Sequence[tuple[Any,
 
 
 def _wants_workers(run: Run) -> bool:
-    is_small = run.case.load_p.size < _WORTH_A_PROCESS or run.case.n_periods == 1
+    size = run.case.load_p.size
+    is_small = run.case.n_periods == 1 or size < _WORTH_A_PROCESS or size * _share_that_counts(run) < _WORTH_A_PROCESS
     # A daemon, such as a member of the user's own pool, may have no children.
     is_daemon = multiprocessing.current_process().daemon
     return run.may_use_workers and not is_small and not is_daemon
+
+
+def _share_that_counts(run: Run) -> float:
+    """Under "ipm" the work is so short that only the share which further cores take over pays for their start."""
+    is_left_to_casuc = run.options.solver == "ipm" and run.options.threads is None
+    return 1 - 1 / usable_cores() if is_left_to_casuc else 1
 
 
 def _call_in_workers(

@@ -52,7 +52,9 @@ class Settings:
     exact: float = 2e-5  # share of the cost that counts as nothing cheaper
     exact_rounds: int = 40  # where cuts cannot tell commitments apart, this ends the enumeration
     exact_nodes: int = 2000  # enough to close the gap at that size
-    join_up_to: int = 6000  # buses x periods in a span; ramps fill in the factors of a larger one
+    always_join_up_to: int = 1000  # buses x periods in a span, which then takes about as long as its periods do
+    join_up_to: int = 6000  # ramps fill in the factors of a larger one
+    loss_by_following: float = 2e-4  # share of the cost, above which a span between those sizes is joined
     joint_head_start: float = 1e-7  # share of the cost; at a tie, a joint dispatch has the truer prices
     mid_sized: int = 100  # buses; a smaller network is solved so fast that the search takes more trouble
     most_effort: float = 4  # times the usual, for the smallest networks

@@ -107,10 +107,15 @@ class Search:
         return self.run.offer(self.dispatcher.schedule(spans), own, head_start), own.cost if own else 0
 
     def _mend_seams(self, leeway: Leeway, spans: list[SpanSolution]) -> list[SpanSolution] | None:
-        longest = max(map(len, self.dispatcher.joined_periods(spans)))
-        if longest * self.case.network.n_buses <= self.settings.join_up_to:
-            return self.dispatcher.join_at_broken_seams(leeway, spans)
-        return self.dispatcher.follow_at_broken_seams(leeway, spans)
+        """Joining periods is exact, and slow on a large network. It cannot gain more than following loses."""
+        settings, dispatcher = self.settings, self.dispatcher
+        size = max(map(len, dispatcher.joined_periods(spans))) * self.case.network.n_buses
+        if size > settings.always_join_up_to:
+            followed, cost = dispatcher.follow_at_broken_seams(leeway, spans), _cost_of(spans)
+            loses_little = followed and _cost_of(followed) - cost <= settings.loss_by_following * abs(cost)
+            if loses_little or size > settings.join_up_to:
+                return followed
+        return dispatcher.join_at_broken_seams(leeway, spans)
 
     def _judge(self, leeway: Leeway, spans: list[SpanSolution]) -> Candidate:
         self.learn(spans)
@@ -124,3 +129,7 @@ class Search:
             penalised_cost = np.inf
         plan = spans[0].plan if self.dispatcher.is_joint(leeway) else leeway.plan
         return Candidate(leeway.must_on, plan, leeway.holds_plan, cost, penalised_cost, short_periods)
+
+
+def _cost_of(spans: list[SpanSolution]) -> float:
+    return sum(span.cost for span in spans)

@@ -120,7 +120,7 @@ def test_a_period_that_one_more_unit_serves_is_not_blamed(make_case):
 
 @pytest.mark.parametrize("join_up_to", [6000, 0])
 def test_a_ramp_up_is_kept_by_joining_periods_or_by_following(make_case, monkeypatch, join_up_to):
-    monkeypatch.setattr(settings, "DEFAULTS", settings.Settings(join_up_to=join_up_to))
+    monkeypatch.setattr(settings, "DEFAULTS", settings.Settings(always_join_up_to=0, join_up_to=join_up_to))
     generators = [(0, 200, 0, 10, 0, 0), (0, 200, 0, 50, 0, 0)]
     case = make_case(
         generators, {"load_mw": [20, 100, 100, 100]}, {"ramp_up_mw_per_h": [30, 200], "must_run": [True, True]}
@@ -128,8 +128,9 @@ def test_a_ramp_up_is_kept_by_joining_periods_or_by_following(make_case, monkeyp
     np.testing.assert_allclose(casuc.solve(case).schedule.p_mw[0], [20, 50, 80, 100], atol=1e-3)
 
 
-def test_periods_are_joined_after_all_where_the_earlier_one_must_make_way(make_case, monkeypatch):
-    monkeypatch.setattr(settings, "DEFAULTS", settings.Settings(join_up_to=0))
+@pytest.mark.parametrize("join_up_to", [6000, 0])
+def test_periods_are_joined_after_all_where_the_earlier_one_must_make_way(make_case, monkeypatch, join_up_to):
+    monkeypatch.setattr(settings, "DEFAULTS", settings.Settings(always_join_up_to=0, join_up_to=join_up_to))
     generators = [(0, 200, 0, 10, 0, 0), (0, 200, 0, 50, 0, 0)]
     case = make_case(generators, {"load_mw": [100, 20]}, {"ramp_down_mw_per_h": [30, 200], "must_run": [True, True]})
     np.testing.assert_allclose(casuc.solve(case).schedule.p_mw, [[50, 20], [50, 0]], atol=1e-3)
