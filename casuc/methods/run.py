@@ -99,8 +99,13 @@ class Run:
         return self.solvers.solve(model, solver or self.options.solver, **options)
 
     def relaxation_options(self, penalty: float) -> dict[str, Any]:
-        """A relaxation only guides a rounding, so PSLP may skip the slow last digits of its cost."""
-        return {"penalty": penalty, "tolerance": 2e-5} if self.options.solver == "pslp" else {}
+        by_solver: dict[str, dict[str, Any]] = {
+            # A relaxation only guides a rounding, so PSLP may skip the slow last digits of its cost.
+            "pslp": {"penalty": penalty, "tolerance": 2e-5},
+            # The minimum times leave no interior, where a fixed barrier lets the duals soar.
+            "ipopt": {"native": {"mu_strategy": "adaptive"}},
+        }
+        return by_solver.get(self.options.solver, {})
 
     @contextmanager
     def stage(self, name: str) -> Iterator[Figures]:

@@ -71,7 +71,8 @@ def compared(run):
 
             if method == "dc" and name in ("voltage", "apparent"):  # which a linear network does not have
                 return np.nan, 0
-            result = casuc.solve(case, method, solver="ipopt", threads=1, time_limit=SECONDS, constraints=constraints)
+            solver = "ipm" if method in ("auto", "dc") else "ipopt"
+            result = casuc.solve(case, method, solver=solver, threads=1, time_limit=SECONDS, constraints=constraints)
             if not result.feasible:
                 return np.inf, result.seconds
             result.save(out)
