@@ -44,20 +44,15 @@ def rts_gmlc():
 
 
 def costs():
-    relax_round = ("--method", "relax-round", "--solver")
-    runs = [
-        *((name, bundled(name), ()) for name in BUNDLED),
-        ("ieee118", bundled("ieee118"), (*relax_round, "pslp")),
-        ("ieee118", bundled("ieee118"), (*relax_round, "ipopt")),
-        ("RTS-GMLC 2020-07-06", rts_gmlc(), ()),
-        ("case500_goc", generated("case500_goc", 0.95, 0.7), ()),
-        ("case2000_goc", generated("case2000_goc", 0.95, 0.75), ()),
-    ]
-    header("case", "method", "cost", "first schedule", "seconds", "MB")
-    for name, case, flags in runs:
-        run = solve(case, *flags)
-        method = " by ".join(flags[1::2]) or "auto"
-        row(name, method, run, run.first_schedule, f"{run.seconds:.1f}", f"{run.megabytes:.0f}")
+    cases = {name: bundled(name) for name in BUNDLED} | {
+        "RTS-GMLC 2020-07-06": rts_gmlc(),
+        "case500_goc": generated("case500_goc", 0.95, 0.7),
+        "case2000_goc": generated("case2000_goc", 0.95, 0.75),
+    }
+    header("case", "cost", "first schedule", "seconds", "MB")
+    for name, case in cases.items():
+        run = solve(case)
+        row(name, run, run.first_schedule, f"{run.seconds:.1f}", f"{run.megabytes:.0f}")
 
 
 def bounds(names=BUNDLED):
