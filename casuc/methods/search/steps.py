@@ -155,7 +155,8 @@ def exhaust(search: Search) -> None:
     settings, best = search.settings, search.best
     if not search.is_small:
         return
-    tried = [best.on] if best and not best.short_periods else []
+    # A plan from fewer cuts may have led the best's dispatch to a local optimum, such as a store that idles.
+    tried = [best.on] if best and not best.short_periods and not search.dispatcher.links_periods else []
     with search.run.stage("exhaust"):
         for _ in range(settings.exact_rounds):
             proposal = search.master.cheapest_untried(settings.exact_master, tried)
