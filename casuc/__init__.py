@@ -11,7 +11,7 @@ _HOMES = {
     "InputError": "system",
     "Result": "system",
     "Schedule": "system",
-    "check_schedule": "check",
+    "check_schedule": "checking",
     "planner_tables": "check",
     "difference": "check",
     "write_report": "plots",

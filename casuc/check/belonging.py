@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from casuc.check.checker import check_schedule
+from casuc.check.checker import check_intact
 from casuc.system import Case, Result, Schedule, Verdict
 
 log = logging.getLogger(__name__)
@@ -37,7 +37,7 @@ def with_recorded_own_rows(found: Verdict, result: Result) -> Verdict:
 
 
 def sign_of_another_case(case: Case, schedule: Schedule, result: Result | None) -> str | None:
-    found = check_schedule(case, schedule)
+    found = check_intact(case, schedule)
     if result is None:
         return _other_flows(found, 0.0)
     if schedule is result.relaxed and (sign := _other_relaxation(found, result)):
@@ -45,7 +45,7 @@ def sign_of_another_case(case: Case, schedule: Schedule, result: Result | None) 
     if result.schedule is None:
         return None
     if schedule is not result.schedule:
-        found = check_schedule(case, result.schedule)
+        found = check_intact(case, result.schedule)
     if result.verdict:
         return _other_verdict(found, result.verdict)
     return _other_flows(found, 0.0) if result.feasible else None

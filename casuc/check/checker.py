@@ -9,6 +9,8 @@ from casuc.check.alignment import aligned
 from casuc.check.devices import Check, device_checks, supply, total_costs
 from casuc.check.excess import Excess
 from casuc.check.network import network_excesses
+from casuc.check.outages.findings import study_outages
+from casuc.check.outages.violations import with_security
 from casuc.check.wording import figure, region_name
 from casuc.system import TOLERANCE, Case, Schedule, Verdict, Violation
 
@@ -21,6 +23,13 @@ def check_schedule(case: Case, schedule: Schedule) -> Verdict:
     A family that a NaN keeps from being evaluated is violated by infinity. A schedule whose names or shape do not fit
     the case raises InputError.
     """
+    schedule = aligned(case, schedule)
+    verdict = check_intact(case, schedule)
+    return with_security(verdict, case, study_outages(case, schedule)) if case.contingencies else verdict
+
+
+def check_intact(case: Case, schedule: Schedule) -> Verdict:
+    """All but the outages, which take far longer."""
     schedule = aligned(case, schedule)
     worst: dict[str, float] = {}
     found: dict[str, list[Violation]] = defaultdict(list)

@@ -24,7 +24,7 @@ class Flows:
 
 def power_flows(network: Network, schedule: Schedule) -> Flows:
     """The flows of an aligned schedule."""
-    y_bus, y_from, y_to = _admittances(network)
+    y_bus, y_from, y_to = admittances(network)
     voltage = schedule.vm * np.exp(1j * schedule.va)
     current_from, current_to = y_from @ voltage, y_to @ voltage
     at_from, at_to = voltage[network.from_bus] * current_from.conj(), voltage[network.to_bus] * current_to.conj()
@@ -39,7 +39,8 @@ def branch_loading(case: Case, schedule: Schedule) -> Array:
 
 
 @lru_cache(maxsize=4)  # a search checks many schedules on one network
-def _admittances(network: Network) -> tuple[sp.csr_array, ...]:
+def admittances(network: Network) -> tuple[sp.csr_array, ...]:
+    """From voltages to the currents into the buses, the from ends and the to ends."""
     bus = np.zeros((network.n_buses, idx_bus.VMIN + 1))
     bus[:, idx_bus.BUS_I] = np.arange(network.n_buses)
     bus[:, idx_bus.GS], bus[:, idx_bus.BS] = network.shunt.real, network.shunt.imag

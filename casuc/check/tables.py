@@ -5,6 +5,7 @@ import numpy as np
 from casuc.check.alignment import aligned
 from casuc.check.devices import device_checks, total_costs
 from casuc.check.flows import Flows, branch_loading, power_flows
+from casuc.check.outages.tables import outage_tables, worst_outage_columns
 from casuc.system import SYSTEM, TOLERANCE, Array, Case, Costs, Device, Operation, Schedule, Table
 from casuc.system.times import period_columns
 
@@ -18,6 +19,7 @@ def planner_tables(case: Case, schedule: Schedule) -> dict[str, Table]:
     """The tables "units", "buses" and "branches" (a row per period and element), "periods" and "costs".
 
     A case with stores or DC lines also has "storage" or "dc_lines", with a row per period and device.
+    One with contingencies has "outages", "outage_buses" and "skipped_outages".
     Where the case has times, a column "time" follows "period".
     """
     schedule = completed(case, schedule)
@@ -29,6 +31,7 @@ def planner_tables(case: Case, schedule: Schedule) -> dict[str, Table]:
         "branches": _branches(case, schedule, flows),
         "periods": _periods(case, schedule, flows),
         "costs": _costs(case, schedule),
+        **outage_tables(case, schedule),
     }
 
 
@@ -131,6 +134,7 @@ def _branches(case: Case, x: Schedule, flows: Flows) -> Table:
         q_to_mvar=at_to.imag,
         losses_mw=(at_from + at_to).real,
         loading_percent=100 * branch_loading(case, x),
+        **worst_outage_columns(case, x),
     )
 
 

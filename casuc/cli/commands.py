@@ -28,8 +28,7 @@ def solve(args: Namespace) -> int:
 
     if args.window is None and args.lookahead is not None:
         raise InputError("--lookahead needs --window")
-    check_outputs(args.case, out=args.out, tables=args.tables)
-    case = io.load_case(args.case)
+    case = _case(args, out=args.out, tables=args.tables)
     if args.window is not None:
         return _solve_rolling(args, case)
     result = _search(methods.solve, case, **given_options(args))
@@ -39,15 +38,13 @@ def solve(args: Namespace) -> int:
 def dispatch(args: Namespace) -> int:
     from casuc import methods
 
-    check_outputs(args.case, args.commitment, out=args.out, tables=args.tables)
-    case = io.load_case(args.case)
+    case = _case(args, args.commitment, out=args.out, tables=args.tables)
     result = _search(methods.dispatch, case, args.commitment, **given_options(args))
     return _deliver(args, case, result)
 
 
 def check(args: Namespace) -> int:
-    check_outputs(args.case, args.result, tables=args.tables)
-    case = io.load_case(args.case)
+    case = _case(args, args.result, tables=args.tables)
     result = io.load_result(args.result, case)
     if result.schedule is None:
         say("\n".join([f"{args.result} holds no schedule; its status is {result.status}.", *result.messages]))
@@ -77,9 +74,10 @@ def import_pglib_uc(args: Namespace) -> int:
 
 
 def report(args: Namespace) -> int:
-    check_outputs(args.case, args.result, out=args.out)
-    case = io.load_case(args.case)
+    case = _case(args, args.result, out=args.out)
     result = io.load_result(args.result, case)
+    if args.contingencies and not case.contingencies:  # or the page would take up those that the result records
+        result.options.pop("contingencies", None)
     from casuc.plots import write_report
 
     write_report(case, result, args.out)
@@ -109,6 +107,12 @@ def sweep(args: Namespace) -> int:
 
     say(table_text(_study(args, studies.sweep, args.study), shortened=True))
     return _DONE
+
+
+def _case(args: Namespace, *inputs: str | None, **outputs: str | None) -> Case:
+    """The outputs are checked first, so that no work is lost to a wrong one."""
+    check_outputs(args.case, args.contingencies, *inputs, **outputs)
+    return io.load_case(args.case, contingencies=args.contingencies)
 
 
 def _solve_rolling(args: Namespace, case: Case) -> int:

@@ -11,7 +11,8 @@ from casuc.io.tables.workbooks import is_workbook
 from casuc.system import Case, InputError, Result
 
 TABLES = ("units", "buses", "branches", "periods", "costs")
-_DEVICE_TABLES = ("storage", "dc_lines")  # guarded for every case, which is not read yet
+# These are guarded for every case, which is not read yet.
+_FURTHER_TABLES = ("storage", "dc_lines", "outages", "outage_buses", "skipped_outages")
 
 
 def check_outputs(*inputs: str | None, out: str | None = None, tables: str | None = None) -> None:
@@ -52,7 +53,7 @@ def is_worth_keeping(file: str, case: Case, result: Result) -> bool:
 
 def _files_of_tables(folder: str) -> list[str]:
     check_folder(folder)
-    return [os.path.join(folder, f"{name}.csv") for name in (*TABLES, *_DEVICE_TABLES)]
+    return [os.path.join(folder, f"{name}.csv") for name in (*TABLES, *_FURTHER_TABLES)]
 
 
 def _check_file(file: str, sources: list[str]) -> None:

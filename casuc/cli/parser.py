@@ -32,10 +32,12 @@ def _solve(commands: Any) -> None:
         "commit and dispatch the units of a case",
         "solve six_bus --out result.json",
         "solve six_bus --rescale re-power --rounding er --solver ipopt",
+        "solve my_case --contingencies all --tables tables",
         "solve six_bus --window 12 --lookahead 4",
     )
     parser.usage = "%(prog)s CASE [options]"
     _add_case(parser)
+    _add_contingencies(parser)
     _add_result_outputs(parser)
     for title, options in GROUPS.items():
         group = parser.add_argument_group(title)
@@ -56,6 +58,7 @@ def _dispatch(commands: Any) -> None:
     )
     _add_case(parser)
     parser.add_argument("--commitment", metavar="FILE", help="a result file or an on/off table (default: all on)")
+    _add_contingencies(parser)
     _add_result_outputs(parser)
     parser.add_argument("--solver", choices=SOLVERS, help="default: ipm")
     for name in ("time_limit", "threads", "scheduler", "penalty"):
@@ -68,6 +71,7 @@ def _check(commands: Any) -> None:
     )
     _add_case(parser)
     _add_result(parser)
+    _add_contingencies(parser)
     _add_tables(parser)
 
 
@@ -97,6 +101,7 @@ def _report(commands: Any) -> None:
     )
     _add_case(parser)
     _add_result(parser)
+    _add_contingencies(parser)
     parser.add_argument("--out", required=True, metavar="REPORT.html", help="the page to write")
 
 
@@ -155,6 +160,11 @@ def _add_case(parser: ArgumentParser) -> None:
 
 def _add_result(parser: ArgumentParser) -> None:
     parser.add_argument("result", metavar="RESULT.json", help="a result file for this case")
+
+
+def _add_contingencies(parser: ArgumentParser) -> None:
+    purpose = "the branch outages to survive, one at a time (default: as the case says)"
+    parser.add_argument("--contingencies", metavar="all|none|FILE.csv", help=purpose)
 
 
 def _add_new_folder(parser: ArgumentParser) -> None:

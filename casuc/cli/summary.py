@@ -7,12 +7,13 @@ from math import isclose
 import numpy as np
 
 from casuc.check.belonging import OWN
+from casuc.check.outages.violations import binding_facts, coverage
 from casuc.check.tables import costs_by_cause, injections
 from casuc.cli.chart import ASCII, BLOCKS, on_off_chart
 from casuc.cli.devices import case_facts, case_tables, operation_facts, shed_energy, span
 from casuc.cli.streams import can_say, width
 from casuc.cli.tables import facts_text, table_text
-from casuc.system import SYSTEM, TOLERANCE, Case, Result, Schedule, Verdict
+from casuc.system import CONTINGENCY, SYSTEM, Case, Result, Schedule, Verdict
 
 _STATUSES = {"feasible": "feasible", "not_found": "no feasible schedule found", "infeasible": "proven infeasible"}
 
@@ -36,7 +37,10 @@ def result_summary(case: Case, result: Result) -> str:
 def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verdict) -> str:
     """What the checker finds, and where the file says something else."""
     doubts = []
-    if claimed.feasible != verdict.feasible:
+    is_same_question = claimed.options.get("contingencies") == (case.contingencies and case.contingencies.setting)
+    if not is_same_question and "contingencies" in claimed.options:
+        doubts.append("The file was solved for other outages than are checked here; --contingencies chooses them.")
+    if claimed.feasible != verdict.feasible and is_same_question:
         doubts.append(f"The file's status, {claimed.status}, is wrong.")
     if claimed.cost is not None and not isclose(claimed.cost, verdict.cost, rel_tol=1e-6, abs_tol=0.01):
         doubts.append(f"The file's cost, {claimed.cost:,.2f}, is wrong: its schedule costs {verdict.cost:,.2f}.")
@@ -46,12 +50,13 @@ def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verd
         facts = _facts(case, schedule, verdict, claimed.own_cost)
         return _paragraphs([_feasible(case, schedule)], [facts_text(facts)], doubts)
     violations = []
-    for family in (family for family, amount in verdict.worst.items() if not amount <= TOLERANCE):
+    for family in verdict.broken_families:
         named = [f"  {violation}" for violation in verdict.violations if violation.family == family]
         unnamed = f"broken by {verdict.worst[family]:.3g}" if family == OWN else "cannot be evaluated"
         violations += [f"{family}, largest first:", *named] if named else [f"{family}: {unnamed}"]
     opening = [f"{case.name}: not feasible", f"The schedule is {_verdict(verdict)}.", *_shed_too(case, schedule)]
-    return _paragraphs(opening, violations, doubts)
+    studied = [facts_text(coverage(case))] if case.contingencies else []
+    return _paragraphs(opening, violations, studied, doubts)
 
 
 def case_summary(case: Case) -> str:
@@ -70,7 +75,7 @@ def case_summary(case: Case) -> str:
         "islands": str(network.island.max() + 1),
     }
     tables = ([table_text(table, shortened=True)] for table in (case.unit_table(), *case_tables(case)))
-    return _paragraphs([repr(case)], [facts_text(facts | case_facts(case))], *tables)
+    return _paragraphs([repr(case)], [facts_text(facts | case_facts(case) | coverage(case))], *tables)
 
 
 def _solver(result: Result) -> str | None:
@@ -101,20 +106,27 @@ def _facts(case: Case, schedule: Schedule, verdict: Verdict, own_cost: float) ->
     supply = schedule.p.sum() + sum(power.real.sum() for power in injections(case, schedule).values())
     load = case.load_p.sum() * mwh
     losses = supply * mwh - load
+    worst = max(amount for family, amount in verdict.worst.items() if family != CONTINGENCY)
     where = " in the AC network" if case.device("dc_lines") else ""
     share = f"  ({losses / load:z.2%} of the load)" if load > 0 else ""
     return {name: f"{amount:z{digits},.2f}" for name, amount in parts.items()} | {
-        "verdict": f"{_verdict(verdict)}  (largest violation {max(verdict.worst.values()):.0e} p.u.)",
+        "verdict": f"{_verdict(verdict)}  (largest violation {worst:.0e} p.u.)",
         "losses": f"{losses:z,.1f} MWh{where}{share}",
         **operation_facts(case, schedule),
+        **coverage(case),
+        **binding_facts(case, schedule),
     }
 
 
 def _verdict(verdict: Verdict) -> str:
     uc, ac = ("" if holds else "not " for holds in (verdict.uc_feasible, verdict.ac_feasible))
     text = f"{uc}UC-feasible and {ac}AC-feasible"
+    if uc or ac:
+        return text
+    if verdict.feasible:
+        return f"{text}, and secure" if verdict.secure else text
     # Reserve and the limits of single units and buses count as neither.
-    return text if verdict.feasible or uc or ac else f"{text}, but breaks other limits"
+    return f"{text}, but {'not secure' if verdict.broken_families == [CONTINGENCY] else 'breaks other limits'}"
 
 
 def _chart(case: Case, schedule: Schedule) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from casuc.system.arrays import Array, Flags
+from casuc.system.contingencies import Contingencies
 from casuc.system.devices.device import Device
 from casuc.system.devices.terminals import Terminals
 from casuc.system.devices.units import Units
@@ -49,6 +50,7 @@ class Case:
     times: tuple[str, ...] | None = field(default=None, compare=False)  # a label for each period, if the case has any
     periods_before: int = field(default=0, compare=False)  # in a longer horizon, whose numbers messages then use
     source: Source | None = field(default=None, compare=False)  # for edits; may be older than the fields above
+    contingencies: Contingencies | None = None
 
     def __post_init__(self) -> None:
         if self.times and len(self.times) != self.n_periods:  # as after a `replace` of the loads by a longer horizon

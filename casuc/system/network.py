@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, depth_first_order
 
 from casuc.system.arrays import Array, Flags, Indices
 
@@ -52,6 +52,26 @@ class Network:
         """The island of each bus, numbered from 0."""
         links = self.at_buses(self.from_bus) @ self.at_buses(self.to_bus).T
         return connected_components(links, directed=False)[1]
+
+    @cached_property
+    def is_bridge(self) -> Flags:
+        """The branches whose loss would split an island.
+
+        Let the branches of a depth-first tree lead away from its root, and all others back. Then each lies on a round
+        trip, unless it is a bridge.
+        """
+        links = self.at_buses(self.from_bus) @ self.at_buses(self.to_bus).T
+        rank, parent = np.zeros(self.n_buses, int), np.zeros(self.n_buses, int)
+        for root in np.unique(self.island, return_index=True)[1]:
+            order, parents = depth_first_order(links, root, directed=False)
+            rank[order], parent[order] = np.arange(len(order)), parents[order]
+        ends = np.array([self.from_bus, self.to_bus])
+        upper, lower = np.where(rank[self.from_bus] < rank[self.to_bus], ends, ends[::-1])
+        to_parent = np.flatnonzero(parent[lower] == upper)
+        tree = to_parent[np.unique(lower[to_parent], return_index=True)[1]]  # of parallel branches, only one
+        start, end = np.where(np.isin(np.arange(self.n_branches), tree), [upper, lower], [lower, upper])
+        round_trip = connected_components(self.at_buses(start) @ self.at_buses(end).T, connection="strong")[1]
+        return round_trip[start] != round_trip[end]
 
     @property
     def is_passive(self) -> bool:

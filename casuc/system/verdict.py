@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 TOLERANCE = 1e-6  # per unit
+OUTAGE_TOLERANCE = 1e-4  # by which a flow after an outage may exceed its emergency rating
+CONTINGENCY = "contingency"  # the family of those flows
 
 # The paper's two groups. Reserve and the limits on single variables belong to neither.
 _UC_FAMILIES = ("binary", "min_up", "min_down", "ramp_up", "ramp_down")
@@ -54,7 +56,20 @@ class Verdict:
 
     @property
     def feasible(self) -> bool:
-        return all(amount <= TOLERANCE for amount in self.worst.values())
+        return not self.broken_families
+
+    @property
+    def broken_families(self) -> list[str]:
+        return [
+            family
+            for family, amount in self.worst.items()
+            if not amount <= (OUTAGE_TOLERANCE if family == CONTINGENCY else TOLERANCE)
+        ]
+
+    @property
+    def secure(self) -> bool | None:
+        """Every listed outage leaves a power flow within the emergency ratings. None if the case lists none."""
+        return CONTINGENCY not in self.broken_families if CONTINGENCY in self.worst else None
 
     @property
     def uc_feasible(self) -> bool:

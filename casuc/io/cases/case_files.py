@@ -15,7 +15,8 @@ from casuc.system import InputError
 
 log = logging.getLogger(__name__)
 
-NETWORKS, _OPTIONAL = ("network.m", "network.mat"), ("units.csv", "periods.csv", "storage.csv", "case.toml")
+NETWORKS = ("network.m", "network.mat")
+_OPTIONAL = ("units.csv", "periods.csv", "storage.csv", "contingencies.csv", "case.toml")
 _WORKBOOKS = {name: name.replace(".csv", ".xlsx") for name in _OPTIONAL if name.endswith(".csv")}
 CASE_FILES = (*NETWORKS, *_OPTIONAL, *_WORKBOOKS.values())
 # Notes, studies, pictures, programs, and what editors and file managers leave behind.
@@ -31,6 +32,7 @@ class CaseFiles(NamedTuple):
     units: Path | None
     periods: Path | None
     storage: Path | None
+    contingencies: Path | None
     settings: Path | None
 
 

@@ -10,7 +10,7 @@ from casuc.io.cases.settings import FORMAT_VERSION, Settings
 from casuc.io.files import write_new_files
 from casuc.io.matpower.columns import COLUMNS, POLYNOMIAL, USUAL_WIDTH
 from casuc.io.tables.csv_file import table_text
-from casuc.system import Array, Indices, PathLike, Table
+from casuc.system import Array, Contingencies, Indices, PathLike, Table
 
 _DIGITS = 15  # all that a double holds for certain, so that 0.07 p.u. is written as 7 MW and not 7.000000000000001
 _NOTES_FILE = "NOTES.md"
@@ -24,6 +24,7 @@ def write_folder(
     settings: Settings,
     notes: Sequence[str] = (),
     storage: Table | None = None,
+    contingencies: Contingencies | None = None,
 ) -> None:
     """Write a whole case, or nothing if the folder holds one of its files."""
     texts = {
@@ -34,9 +35,13 @@ def write_folder(
     }
     if storage is not None:
         texts["storage.csv"] = table_text(_tidy(storage))
+    if contingencies and contingencies.rows is None:
+        texts["case.toml"] += 'contingencies = "all"\n'
+    elif contingencies:
+        texts["contingencies.csv"] = table_text(Table(branch=contingencies.setting))
     if notes:
         texts[_NOTES_FILE] = "# Where this case comes from\n\n" + "".join(f"- {note}\n" for note in notes)
-    write_new_files(folder, texts, "network.mat", "storage.csv")  # a stale one would join the case
+    write_new_files(folder, texts, "network.mat", "storage.csv", "contingencies.csv")  # a stale one would join the case
 
 
 def number_text(value: float) -> str:

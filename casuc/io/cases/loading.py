@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from casuc.io.cases.case_files import find_case_files, warn_of_unread_files
+from casuc.io.cases.contingencies import with_contingencies
 from casuc.io.cases.devices.costs import read_costs
 from casuc.io.cases.devices.dc_lines import build_dc_lines, check_dc_lines, read_dc_costs
 from casuc.io.cases.devices.fleet import with_fleet
@@ -46,11 +47,13 @@ def load_case(
     line_limit: str | None = None,
     shutdown_limit_includes_reserve: bool | None = None,
     shed_cost_per_mwh: float | None = None,
+    contingencies: Any = None,
 ) -> Case:
     """Read a case folder, a bundled case such as "six_bus", a MATPOWER file or a PYPOWER dict.
 
     `units`, `periods` and `storage` stand in for their CSV files: a dict of columns, a DataFrame or a path.
     The other keywords stand in for case.toml. A network without periods is one period at its own loads.
+    `contingencies` replaces those of the case, even of a `Case`: "all", "none", rows of mpc.branch, or a table of them.
     Raises InputError with every fault found.
     """
     overrides = {
@@ -63,20 +66,25 @@ def load_case(
     if isinstance(source, Case):
         if any(value is not None for value in (units, periods, storage, *overrides.values())):
             raise InputError("a Case is complete and takes no keywords; change it with edit_case instead")
-        return source
+        return with_contingencies(source, contingencies)
     faults = Faults()
     if isinstance(source, Mapping):
         settings = read_settings(None, overrides, "case", faults)
         grid = faults.attempt(grid_from, source, "the PYPOWER dict")
     elif os.path.isdir(path := _locate(source)):
-        network, unit_file, period_file, storage_file, settings_file = found = find_case_files(path, faults)
-        warn_of_unread_files(path, found, (units, periods, storage))
+        network, unit_file, period_file, storage_file, outage_file, settings_file = found = find_case_files(
+            path, faults
+        )
+        warn_of_unread_files(path, found, (units, periods, storage, contingencies))
         if period_file is None and periods is None:
             faults.add(path, "has no periods.csv; add it, or give the network file itself to solve one period")
         settings = read_settings(settings_file, overrides, path.resolve().name, faults)
         grid = faults.attempt(read_grid, network)
         units, periods = unit_file if units is None else units, period_file if periods is None else periods
         storage = storage_file if storage is None else storage
+        if outage_file and settings.contingencies == "none":
+            faults.add(outage_file, 'lists outages, but case.toml has contingencies = "none"; remove one of the two')
+        contingencies = (outage_file or settings.contingencies) if contingencies is None else contingencies
     else:
         settings = read_settings(None, overrides, path.stem, faults)
         grid = faults.attempt(read_grid, path)
@@ -84,7 +92,7 @@ def load_case(
     assert grid is not None  # or the assembly would have raised its fault
     for sentence in unmodelled(grid):
         log.warning("%s: %s", grid.source, sentence)
-    return case
+    return with_contingencies(case, contingencies)
 
 
 def assemble_case(
@@ -160,7 +168,9 @@ def _assemble(
     warn_of_odd_units(case.units, unit_sheet.sheet.source)
     warn_of_unused_ramps(grid, case.units)
     case = with_shedding(without_dead_islands(case, grid.source), settings.shed_cost_per_mwh)
-    matrices = Grid({name: value for name, value in grid.ppc.items() if name in USED_FIELDS}, grid.source)
+    matrices = Grid(
+        {name: value for name, value in grid.ppc.items() if name in USED_FIELDS}, grid.source, grid.lines, grid.places
+    )
     return case, Inputs(matrices, unit_sheet.cells(), period_sheet.parsed(), stores.cells(), settings)
 
 

@@ -11,4 +11,6 @@ def save_case(case: Case, folder: PathLike) -> None:
     units = Table(**inputs.unit_columns())
     periods = Table(period=inputs.periods.labels, **inputs.periods.columns)
     storage = Table(**inputs.storage) if inputs.storage["name"] else None
-    write_folder(folder, inputs.grid.ppc, units, periods, inputs.settings, storage=storage)
+    write_folder(
+        folder, inputs.grid.ppc, units, periods, inputs.settings, storage=storage, contingencies=case.contingencies
+    )

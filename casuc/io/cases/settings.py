@@ -18,7 +18,15 @@ log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 _LINE_LIMITS = ("power", "current")
-KEYS = ("name", "step_minutes", "line_limit", "shutdown_limit_includes_reserve", "shed_cost_per_mwh", "format_version")
+KEYS = (
+    "name",
+    "step_minutes",
+    "line_limit",
+    "shutdown_limit_includes_reserve",
+    "shed_cost_per_mwh",
+    "contingencies",
+    "format_version",
+)
 _SHORTEST_STEP, _LONGEST_STEP = 0.01, 366 * 24 * 60
 
 
@@ -29,6 +37,7 @@ class Settings:
     line_limit: str = "power"
     shutdown_limit_includes_reserve: bool = False
     shed_cost_per_mwh: float | None = None
+    contingencies: str | None = None  # as case.toml has it; a Case holds those that count
     step_known: bool = True  # False after a fault, so that the default causes no further messages
 
     @property
@@ -90,6 +99,11 @@ def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults)
             settings.shed_cost_per_mwh = float(value)
         else:
             faults.add(where, f"{found}; expected a finite price of 0 or more without quotes; omit it for no shedding")
+    elif key == "contingencies":
+        if spelling(str(value)) in ("all", "none"):
+            settings.contingencies = spelling(str(value))
+        else:
+            faults.add(where, f'{found}; expected "all" or "none", or list some branches in contingencies.csv')
     elif key == "format_version":
         if value != FORMAT_VERSION:
             faults.add(where, f"{found}, but this casuc reads format {FORMAT_VERSION}; upgrade casuc")

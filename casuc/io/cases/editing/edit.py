@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+from casuc.io.cases.contingencies import with_contingencies
 from casuc.io.cases.editing.devices import edited_storage, edited_units, warn_of_hidden_limits
 from casuc.io.cases.editing.grid import edited_grid
 from casuc.io.cases.editing.periods import edited_periods
@@ -32,10 +33,12 @@ def edit_case(
 
     `units`, `buses`, `branches` and `storage` map labels to changes, as in `units={"G2": {"max_mw": 80}}`, and
     `periods` maps columns of periods.csv to their values. Each also takes a DataFrame, such as `case.to_pandas` gives.
-    The other keywords are the keys of case.toml. Raises InputError with every fault found.
+    The other keywords are the keys of case.toml, and `contingencies` takes all that it does in `load_case`.
+    Raises InputError with every fault found.
     """
     case = load_case(case)
     inputs, faults = inputs_of(case), Faults()
+    contingencies = settings.pop("contingencies", case.contingencies and case.contingencies.setting)
     new_settings = _edited_settings(inputs.settings, settings, faults)
     grid = faults.attempt(edited_grid, case, inputs, buses, branches, faults)
     fleet = faults.attempt(edited_units, case, inputs, units, faults)
@@ -51,7 +54,7 @@ def edit_case(
     except InputError as error:
         raise InputError(wording.of(str(error))) from None
     warn_of_hidden_limits(fleet, inputs, series)
-    return edited
+    return with_contingencies(edited, contingencies)
 
 
 def _edited_settings(settings: Settings, changes: dict[str, Any], faults: Faults) -> Settings:

@@ -24,7 +24,7 @@ class Memory(Source):
 
 
 def remembering(case: Case, inputs: Inputs, warnings: set[str]) -> Case:
-    return replace(case, source=Memory(inputs, case_digest(case), frozenset(warnings)))
+    return replace(case, source=Memory(inputs, _digest(case), frozenset(warnings)))
 
 
 def inputs_of(case: Case) -> Inputs:
@@ -32,10 +32,15 @@ def inputs_of(case: Case) -> Inputs:
     if not isinstance(memory := case.source, Memory):
         return inputs_from_arrays(case, None)
     inputs = memory.inputs
-    if case.times != inputs.periods.times or not memory.digest or memory.digest != case_digest(case):
+    if case.times != inputs.periods.times or not memory.digest or memory.digest != _digest(case):
         return inputs_from_arrays(case, inputs)
     return replace(inputs, settings=replace(inputs.settings, name=case.name))
 
 
 def warnings_of(case: Case) -> frozenset[str]:
     return case.source.warnings if isinstance(case.source, Memory) else frozenset()
+
+
+def _digest(case: Case) -> str:
+    """Contingencies are set after the assembly, and are no part of the inputs."""
+    return case_digest(replace(case, contingencies=None))
