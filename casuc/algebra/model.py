@@ -25,6 +25,7 @@ from casuc.algebra.printing import model_text
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solution import TOLERANCE, Solution, Violation, named
 from casuc.algebra.solvers import run_solver
+from casuc.algebra.stacked import Stacked
 from casuc.spelling import advice
 
 
@@ -39,6 +40,7 @@ class Model:
         self._relaxed = False
         self._dual_starts: dict[Constraint, Array] = {}
         self._compiled: dict[str, Compiled] = {}
+        self._changes_last_rows = False
         self._warned: set[frozenset[str]] = set()
 
     def variable(
@@ -85,10 +87,17 @@ class Model:
         labels: Mapping[str, Iterable[Any]] | None = None,
         lazy: bool = False,
     ) -> Constraint:
-        """Put other rows in a constraint's place, under its name. Nothing else of the old one is kept."""
+        """Put other rows in a constraint's place, under its name. Nothing else of the old one is kept.
+
+        Replacing the last constraint is quick, since the others keep their derivatives.
+        """
         block = self._rows(self._constraint(constraint).name, relation, where, labels, lazy)
         self._blocks[block.name] = block
-        self._compiled.clear()
+        if block is self.constraints[-1]:
+            self._compiled.pop("rows", None)
+            self._changes_last_rows = True
+        else:
+            self._compiled.clear()
         return block
 
     def alias(self, name: str, expression: Expression) -> None:
@@ -270,7 +279,7 @@ class Model:
             raise ModelError("the model has no variables")
         sources = [block._source for block in variables], [block._source for block in parameters]
         if "rows" not in self._compiled:
-            self._compiled["rows"] = Compiled(flattened([block.body for block in constraints]), *sources)
+            self._compiled["rows"] = self._compiled_rows([block.body for block in constraints], sources)
         if "objective" not in self._compiled:
             self._compiled["objective"] = Compiled(self._objective * self._sign, *sources)
         lower, upper = map(_joined, zip(*(variable._bounds() for variable in variables), strict=True))
@@ -292,6 +301,13 @@ class Model:
             cones=tuple(_cone_rows(constraints)),
             dual_start=self._sign * _joined(duals) if self._dual_starts else None,
         )
+
+    def _compiled_rows(self, bodies: list[Expression], sources: Any) -> Compiled:
+        if not self._changes_last_rows or len(bodies) < 2:
+            return Compiled(flattened(bodies), *sources)
+        if "all but the last rows" not in self._compiled:
+            self._compiled["all but the last rows"] = Compiled(flattened(bodies[:-1]), *sources)
+        return Stacked(self._compiled["all but the last rows"], Compiled(bodies[-1], *sources))
 
     def _of_kind(self, kind: type) -> list[Any]:
         return [block for block in self._blocks.values() if isinstance(block, kind)]

@@ -12,7 +12,9 @@ from casuc.formulation.devices.equations import Limits
 from casuc.formulation.fleet import Fleet
 from casuc.formulation.labels import bus_labels
 from casuc.formulation.leeway import Leeway
+from casuc.formulation.networks.ac import add_ac_network
 from casuc.formulation.networks.flows import AddNetwork, Outflow, add_balances
+from casuc.formulation.outages import OutageLimits, OutageRows
 from casuc.formulation.own.in_span import OwnInSpan, OwnShare
 from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.problems import Problem, add_reserve
@@ -62,16 +64,18 @@ class Guess:
     schedule: Schedule
     helpers: dict[str, Array]  # the variables that no schedule holds, by name
     duals: dict[str, Array]  # by constraint
+    outage_limits: tuple[OutageLimits, ...] = ()  # by period, if the case has contingencies
 
     def of_period(self, column: int) -> "Guess":
         helpers, duals = (_during(part, range(column, column + 1)) for part in (self.helpers, self.duals))
-        return Guess(self.schedule.window(column, column + 1), helpers, duals)
+        return Guess(self.schedule.window(column, column + 1), helpers, duals, self.outage_limits[column : column + 1])
 
     @staticmethod
     def joined(parts: "list[Guess]") -> "Guess":
         helpers = {name: np.hstack([part.helpers[name] for part in parts]) for name in parts[0].helpers}
         duals = {name: np.hstack([part.duals[name] for part in parts]) for name in parts[0].duals}
-        return Guess(Schedule.joined([part.schedule for part in parts]), helpers, duals)
+        outage_limits = tuple(limits for part in parts for limits in part.outage_limits)
+        return Guess(Schedule.joined([part.schedule for part in parts]), helpers, duals, outage_limits)
 
 
 class SpanModel:
@@ -100,6 +104,8 @@ class SpanModel:
         self._helpers = [variable for variable in model.variables if variable.name == KINK_COST]
         self._constraints = model.constraints  # without the user's, which differ from span to span
         self.own = OwnInSpan(model, own, share, self.problem.readable()) if own and share else None
+        is_secure = stand_in.contingencies and add_network is add_ac_network
+        self.outages = OutageRows(model, stand_in) if is_secure else None
 
     def pose(self, data: SpanData, penalty: float) -> None:
         """Make it the model of some periods."""
@@ -114,17 +120,21 @@ class SpanModel:
 
     def start_flat(self, on: Array) -> None:
         self.problem.start_flat(on)
+        if self.outages:
+            self.outages.pose(((),) * self.problem.case.n_periods)
         self.problem.model.start_duals({})
         for variable in self._helpers:
             variable.start = 0
 
     def start_at(self, guess: Guess) -> None:
         self.problem.start_at(guess.schedule)
-        self.problem.model.start_duals(guess.duals)
+        of_outages = self.outages.pose(guess.outage_limits) if self.outages else {}
+        self.problem.model.start_duals(guess.duals | of_outages)
         for variable in self._helpers:
             variable.start = guess.helpers[variable.name]
 
     def guess(self, solution: Solution) -> Guess:
         helpers = {variable.name: solution.value(variable) for variable in self._helpers}
         duals = {block.name: solution.dual(block) for block in self._constraints if solution.has_duals}
-        return Guess(self.problem.schedule(solution), helpers, duals)
+        outage_limits = self.outages.limits(solution) if self.outages else ()
+        return Guess(self.problem.schedule(solution), helpers, duals, outage_limits)

@@ -34,25 +34,30 @@ _METHODS: dict[str, Callable[[Run], Any]] = {
 
 
 @watched
-def solve(case: Case | str | PathLike[str], method: str | None = None, **options: Any) -> Result:
-    """Commit and dispatch the units of a case. `Options` lists the keywords.
+def solve(
+    case: Case | str | PathLike[str], method: str | None = None, *, contingencies: Any = None, **options: Any
+) -> Result:
+    """Commit and dispatch the units of a case. `contingencies` is as in `load_case`, and `Options` lists the rest.
 
     Bad input raises `InputError`; a failed solve returns a result whose `messages` say why. At the time limit, and
     on Ctrl-C, the result holds the best checked schedule so far.
     """
     if method == "dispatch":
         raise InputError("to dispatch a given commitment, call dispatch rather than solve")
-    checked = Options.checked(method=method, **options)
-    return _carry_out(Run(io.load_case(case), checked), _METHODS[checked.method])
+    case = io.load_case(case, contingencies=contingencies)
+    checked = Options.for_case(case, method=method, **options)
+    return _carry_out(Run(case, checked), _METHODS[checked.method])
 
 
 @watched
-def dispatch(case: Case | str | PathLike[str], commitment: Any = None, **options: Any) -> Result:
+def dispatch(
+    case: Case | str | PathLike[str], commitment: Any = None, *, contingencies: Any = None, **options: Any
+) -> Result:
     """The cheapest AC dispatch of a commitment: a unit x period array, a labelled table, a result, or a file.
 
     By default each unit is on, except in its outages.
     """
-    run = Run(io.load_case(case), Options.checked(method="dispatch", **options))
+    run = Run(io.load_case(case, contingencies=contingencies), Options.checked(method="dispatch", **options))
     if commitment is None:
         commitment = ~run.case.units.fixed_at(0)
     elif isinstance(commitment, str | PathLike):

@@ -1,21 +1,27 @@
 """Why a schedule is not feasible, in the user's own names and numbers."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from casuc.algebra.solution import Violation
 from casuc.check import branch_loading
+from casuc.check.outages.findings import study_outages
+from casuc.check.outages.violations import outage_violations, overloads
+from casuc.check.wording import period_spans
 from casuc.formulation.own.function import OwnOutcome
 from casuc.spelling import listed
-from casuc.system import Case, Schedule, Verdict
+from casuc.system import CONTINGENCY, OUTAGE_TOLERANCE, Case, Schedule, Verdict
 
-_PERIODS_SHOWN, _ITEMS_SHOWN = 6, 4
+_PERIODS_SHOWN, _ITEMS_SHOWN, _OUTAGES_SHOWN = 6, 4, 20
 _NOISE = 1e-3  # share of a period's largest violation
 
 
 def explain(case: Case, schedule: Schedule, verdict: Verdict) -> list[str]:
     """A sentence for each of the worst periods: what is broken there, and which network limits stand in the way."""
+    if verdict.broken_families == [CONTINGENCY]:
+        return _unsecured(case, schedule)
     periods = list(dict.fromkeys(v.period for v in sorted(verdict.violations, key=lambda v: -v.amount)))
     sentences = []
     for period in sorted(periods[:_PERIODS_SHOWN]):
@@ -28,6 +34,21 @@ def explain(case: Case, schedule: Schedule, verdict: Verdict) -> list[str]:
     if others := sorted(case.periods_before + period for period in periods[_PERIODS_SHOWN:]):
         sentences.append(f"Smaller violations remain in periods {listed(others, _ITEMS_SHOWN)}.")
     return sentences
+
+
+def _unsecured(case: Case, schedule: Schedule) -> list[str]:
+    """A sentence for each of the worst outages, and one that names them all."""
+    findings = study_outages(case, schedule)
+    overload, sentences = overloads(findings), []
+    for outage, violation in islice(outage_violations(case, findings).items(), _OUTAGES_SHOWN):
+        is_broken = np.r_[np.zeros(case.periods_before, bool), overload[outage] > OUTAGE_TOLERANCE]
+        when = f"period {case.periods_before + violation.period}"
+        if is_broken.sum() > 1:
+            when += f", the worst of periods {period_spans(is_broken)}"
+        sentences.append(f"After the {violation.where}, {violation.detail} in {when}.")
+    rows = ", ".join(map(str, case.network.branch_rows[(overload > OUTAGE_TOLERANCE).any(axis=1)]))
+    remedy = "Raise the emergency ratings (RATE_C) that are exceeded, or leave these outages out of the contingencies."
+    return [*sentences, f"Not secured: the outage of branch {rows}. {remedy}"]
 
 
 def _binding_limits(case: Case, period: Schedule) -> list[str]:

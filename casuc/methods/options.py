@@ -9,7 +9,7 @@ from casuc.formulation.own.function import Extension
 from casuc.methods.rescale import RESCALINGS, Rescaling
 from casuc.methods.rounding import ROUNDINGS, Rounding
 from casuc.spelling import hint
-from casuc.system import InputError, Result
+from casuc.system import Case, InputError, Result
 
 _ROUNDING = {"rescale", "rounding", "level_width"}
 _RELAXING = {"relaxation", "penalty"}
@@ -101,14 +101,23 @@ class Options:
         return replace(options, **{name: given.get(name, default) for name, default in loop.items()})
 
     @staticmethod
+    def for_case(case: Case, **given: Any) -> "Options":
+        """As `checked`. Only `auto` commits with outages in mind, so own constraints then leave it the default."""
+        named = {name for name, value in given.items() if value is not None}
+        is_left_open = case.contingencies and not named & {"method", *_ROUNDING}
+        return Options.checked(**given | ({"method": "auto"} if is_left_open else {}))
+
+    @staticmethod
     def read_by(method: str) -> frozenset[str]:
         """The names of the options that a method takes."""
         return frozenset(_COMMON | _READS[method])
 
-    def record(self) -> dict[str, Any]:
+    def record(self, case: Case | None = None) -> dict[str, Any]:
         """The options that shaped the result, as plain values; a function appears by its name."""
         shaping = Options.read_by(self.method) - {"method", "progress", "relaxation", "threads", "scheduler"}
         values = {field.name: getattr(self, field.name) for field in fields(self) if field.name in shaping}
+        if case and case.contingencies:
+            values["contingencies"] = case.contingencies.setting
         return {name: getattr(v, "__name__", repr(v)) if callable(v) else v for name, v in values.items()}
 
 

@@ -15,7 +15,9 @@ import scipy
 
 from casuc.algebra import Model, Solution
 from casuc.algebra.solvers.signals import raise_pending
-from casuc.check import check_schedule
+from casuc.check.checker import check_intact
+from casuc.check.outages.findings import study_outages
+from casuc.check.outages.violations import overloads, with_security
 from casuc.formulation.own.function import OwnOutcome
 from casuc.formulation.own.reading import read_own_rows
 from casuc.formulation.own.rows import OwnRows
@@ -27,6 +29,8 @@ from casuc.system import Array, Case, Result, Schedule, SolverWork, Stage, Verdi
 from casuc.version import __version__
 
 log = logging.getLogger(__name__)
+
+_FEASIBLE, _INSECURE, _BROKEN, _NOTHING = range(4)
 
 
 class OutOfTime(Exception):
@@ -53,6 +57,7 @@ class Run:
         self.schedule: Schedule | None = None
         self.verdict: Verdict | None = None
         self.own: OwnOutcome | None = None
+        self._rank = (_NOTHING, 0.0)
         self.relaxed: Schedule | None = None
         self.scores: Array | None = None
         self.lower_bound: float | None = None
@@ -73,7 +78,7 @@ class Run:
     @property
     def best_cost(self) -> float:
         """With the user's cost terms. Infinite until a schedule is feasible."""
-        return _rank(self.verdict, self.own)[1] if self.verdict and self.verdict.feasible else np.inf
+        return self._rank[1] if self._rank[0] == _FEASIBLE else np.inf
 
     @cached_property
     def own_rows(self) -> OwnRows | None:
@@ -121,14 +126,19 @@ class Run:
         """Keep the schedule if it is the cheapest feasible one, or else the closest to feasible.
 
         It may be dearer than the best by the share `head_start`, as one with truer prices may.
+        Outages are studied only if nothing else speaks against it.
         """
-        verdict = check_schedule(self.case, schedule)
+        verdict = check_intact(self.case, schedule)
         if own:
             worst = max((violation.amount for violation in own.violations), default=0.0)
             verdict = replace(verdict, worst=verdict.worst | {"own": worst})
-        has_failed, amount = _rank(verdict, own)
-        if self.verdict is None or (has_failed, amount - head_start * abs(amount)) < _rank(self.verdict, self.own):
-            self.schedule, self.verdict, self.own = schedule, verdict, own
+        rank = _rank(verdict, own)
+        if self.case.contingencies and verdict.feasible and self._is_beaten(rank, head_start):
+            findings = study_outages(self.case, schedule, self.options.threads, look=self.time_left)
+            verdict = with_security(verdict, self.case, findings)
+            rank = rank if verdict.feasible else (_INSECURE, overloads(findings).clip(0, 100).sum())
+        if self._is_beaten(rank, head_start):
+            self.schedule, self.verdict, self.own, self._rank = schedule, verdict, own, rank
             if verdict.feasible:
                 self.history.setdefault("incumbents", []).append({"seconds": self.seconds, "cost": self.best_cost})
                 self._report()
@@ -155,7 +165,7 @@ class Run:
             scores=self.scores,
             case_name=self.case.name,
             method=self.options.method,
-            options=self.options.record(),
+            options=self.options.record(self.case),
             seconds=self.seconds,
             stages=tuple(self.stages),
             history=self.history,
@@ -168,6 +178,10 @@ class Run:
             times=self.case.times,
             solver_work=SolverWork.totals(self.solvers.work),
         )
+
+    def _is_beaten(self, rank: tuple[int, float], head_start: float) -> bool:
+        kind, amount = rank
+        return (kind, amount - head_start * abs(amount)) < self._rank
 
     def _report(self) -> None:
         raise_pending()
@@ -184,9 +198,9 @@ def _refuted(bound: float, cost: float) -> str:
     )
 
 
-def _rank(verdict: Verdict, own: OwnOutcome | None) -> tuple[bool, float]:
+def _rank(verdict: Verdict, own: OwnOutcome | None) -> tuple[int, float]:
     """Of two failed attempts that share their worst period, the one that serves the others is the closer."""
     if verdict.feasible:
-        return False, verdict.cost + (own.cost if own else 0)
+        return _FEASIBLE, verdict.cost + (own.cost if own else 0)
     worst = np.nan_to_num(sum(verdict.worst.values()), nan=np.inf)
-    return True, worst + sum(violation.amount for violation in verdict.violations)
+    return _BROKEN, worst + sum(violation.amount for violation in verdict.violations)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from casuc.io.cases.contingencies import word_of
 from casuc.io.faults import Faults, quoted
 from casuc.spelling import advice
 from casuc.studies.edit_files import LAYOUTS
@@ -67,5 +68,11 @@ class Variants:
         return self._made.get(key)
 
 
+def located_contingencies(value: Any, home: Path) -> Any:
+    return home / value if isinstance(value, str | Path) and not word_of(value) else value
+
+
 def _located(keyword: str, value: Any, home: Path) -> Any:
+    if keyword == "contingencies":
+        return located_contingencies(value, home)
     return home / value if keyword in LAYOUTS and isinstance(value, str | Path) else value

@@ -25,15 +25,22 @@ log = logging.getLogger(__name__)
 
 @watched
 def solve_rolling(
-    case: Any, window: int, lookahead: int = 0, *, checkpoint: PathLike | None = None, **options: Any
+    case: Any,
+    window: int,
+    lookahead: int = 0,
+    *,
+    checkpoint: PathLike | None = None,
+    contingencies: Any = None,
+    **options: Any,
 ) -> Result:
     """Solve `window + lookahead` periods, keep the first `window`, and go on from the state that they leave.
 
     The result is one schedule, checked as a whole. `options` are those of `solve`; `time_limit` covers all windows.
     Finished windows are kept in the folder `checkpoint`, from which an interrupted run resumes.
     """
-    checked = rolling_options(window, lookahead, **options)
-    horizon = _Horizon(load_case(case), int(window), int(lookahead), checked)
+    rolling_options(window, lookahead, **options)
+    case = load_case(case, contingencies=contingencies)
+    horizon = _Horizon(case, int(window), int(lookahead), Options.for_case(case, **options))
     check_model_size(horizon.case.network.n_buses, min(window + lookahead, horizon.case.n_periods))
     if checkpoint is not None and any(callable(value) for name, value in options.items() if name != "progress"):
         log.warning("No checkpoint is kept, since casuc cannot tell whether your own functions have changed")
@@ -177,7 +184,7 @@ class _Horizon:
             scores=np.hstack(scores) if len(scores) == len(self.starts) else None,
             case_name=self.case.name,
             method=self.options.method,
-            options=self.options.record() | {"window": self.window, "lookahead": self.lookahead},
+            options=self.options.record(self.case) | {"window": self.window, "lookahead": self.lookahead},
             seconds=self.seconds,
             stages=tuple(stage for part in self.parts for stage in part.stages),
             solver_work=SolverWork.totals(work for part in self.parts for work in part.solver_work),

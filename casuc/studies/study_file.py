@@ -14,7 +14,7 @@ from casuc.io import load_case, read_toml
 from casuc.io.faults import quoted
 from casuc.methods import Options
 from casuc.spelling import advice
-from casuc.studies.edits import Edits, Variants, chosen_edits, read_edits
+from casuc.studies.edits import Edits, Variants, chosen_edits, located_contingencies, read_edits
 from casuc.studies.rolling import rolling_options
 from casuc.studies.runs.job import Job
 from casuc.system import Case, InputError, PathLike
@@ -22,7 +22,7 @@ from casuc.system import Case, InputError, PathLike
 _MAX_RUNS = 100_000
 _NOT_IN_A_STUDY = ("progress", "constraints", "relaxation", "scheduler")  # the sweep itself takes a scheduler
 _SOLVE_OPTIONS = [field.name for field in fields(Options) if field.name not in _NOT_IN_A_STUDY]
-_NAMES = ["case", "edit", "load_scale", "window", "lookahead", *_SOLVE_OPTIONS]
+_NAMES = ["case", "edit", "load_scale", "contingencies", "window", "lookahead", *_SOLVE_OPTIONS]
 
 Settings = dict[str, Any]
 
@@ -109,6 +109,10 @@ def _runs(grid: dict[str, list[Any]], fixed: Settings, edits: Edits, home: Path)
     def case_at(source: str | Case) -> Case:
         return source if isinstance(source, Case) else load_case(_located(source, home))
 
+    @cache
+    def secured(case: Case, contingencies: str | None) -> Case:
+        return load_case(case, contingencies=contingencies and located_contingencies(contingencies, home))
+
     _check_names(grid.get("case", []))
     variants = Variants(edits, name_cases="case" in grid)
     combinations = [fixed | dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
@@ -119,7 +123,8 @@ def _runs(grid: dict[str, list[Any]], fixed: Settings, edits: Edits, home: Path)
         options = {name: value for name, value in settings.items() if name not in left_out - idle}
         axes = {name: options.get(name) for name in grid}
         base, scale = case_at(_source(options.pop("case"))), _scale(options.pop("load_scale", 1))
-        variant = variants.get(base, options.pop("edit", None), scale)
+        edit, contingencies = options.pop("edit", None), options.pop("contingencies", None)
+        variant = variants.get(secured(base, _contingencies(contingencies)), edit, scale)
         options["method"] = _checked(options).method
         if variant:
             runs.setdefault(repr(axes), ({name: _label(value) for name, value in axes.items()}, Job(variant, options)))
@@ -167,6 +172,12 @@ def _checked(options: Settings) -> Options:
 def _source(value: Any) -> str | Case:
     if not isinstance(value, str | Case) or not value:
         raise InputError(f"case must be a path or a bundled name, in quotes, or in Python a Case, not {quoted(value)}")
+    return value
+
+
+def _contingencies(value: Any) -> str | None:
+    if value is not None and not (isinstance(value, str) and value):
+        raise InputError(f"""contingencies must be "all", "none" or a file's path, in quotes, not {quoted(value)}""")
     return value
 
 

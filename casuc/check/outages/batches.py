@@ -20,7 +20,7 @@ _SLOW = 0.7  # share of the miss that a step leaves, above which Newton's method
 def solved_batches(flow: PowerFlow, outages: Indices, tolerance: float = EXACT) -> Iterator[tuple[Indices, Array]]:
     """Some of the outages at a time, with their voltages as bus x outage. NaN where there is no solution."""
     n_buses = flow.circuit.n_buses
-    solve = flow.solver(flow.circuit.jacobian(flow.voltage))
+    solve = flow.solve_intact
     if n_buses <= min(_DENSE_UP_TO, 2 * len(outages)):
         solve = partial(np.matmul, solve(np.eye(2 * n_buses)))
     size = max(_CELLS // n_buses, 16)

@@ -122,6 +122,15 @@ class PowerFlow:
         self._is_equation = np.r_[np.ones(network.n_buses, bool), self._is_free]
         self._is_unknown = np.r_[~network.is_reference, self._is_free]
 
+    @cached_property
+    def jacobian(self) -> sp.coo_array:
+        """Before any outage."""
+        return self.circuit.jacobian(self.voltage)
+
+    @cached_property
+    def solve_intact(self) -> Solve:
+        return self.solver(self.jacobian)
+
     def missed(self, voltage: Array, lost: Indices) -> Array:
         """Equation x outage, once each island's change in losses is shared out."""
         change = self.circuit.injection(voltage, lost) - self.scheduled[:, None]

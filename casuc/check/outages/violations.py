@@ -1,6 +1,7 @@
 """The outages that a schedule does not survive, and those that are skipped, in the user's names and numbers."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _NAMED = 10
 def with_security(verdict: Verdict, case: Case, findings: list[Findings]) -> Verdict:
     """The verdict with one more family."""
     worst = {CONTINGENCY: float(overloads(findings).max(initial=0))}
-    violations = (*verdict.violations, *outage_violations(case, findings)[:_NAMED])
+    violations = (*verdict.violations, *islice(outage_violations(case, findings).values(), _NAMED))
     by_size = sorted(violations, key=lambda violation: (-violation.amount, violation.period))
     return replace(verdict, worst=verdict.worst | worst, violations=tuple(by_size))
 
@@ -26,14 +27,14 @@ def overloads(findings: list[Findings]) -> Array:
     return np.column_stack([period.overload for period in findings])
 
 
-def outage_violations(case: Case, findings: list[Findings]) -> list[Violation]:
+def outage_violations(case: Case, findings: list[Findings]) -> dict[int, Violation]:
     """One for each outage that is not survived, at its worst. The largest comes first."""
     overload, names = overloads(findings), case.network.branch_names
-    worst, violations = overload.max(axis=1), []
+    worst, violations = overload.max(axis=1), {}
     for outage in np.argsort(-worst, kind="stable")[: (worst > OUTAGE_TOLERANCE).sum()]:
         period, amount = int(overload[outage].argmax()), float(worst[outage])
         detail = _consequence(case, findings[period].worst_branch[outage], amount)
-        violations.append(Violation(CONTINGENCY, f"outage of branch {names[outage]}", period + 1, amount, detail))
+        violations[outage] = Violation(CONTINGENCY, f"outage of branch {names[outage]}", period + 1, amount, detail)
     return violations
 
 

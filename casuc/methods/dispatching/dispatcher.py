@@ -21,6 +21,7 @@ from casuc.formulation.span import Guess
 from casuc.methods.dispatching.solver import SpanSolver, each_period
 from casuc.methods.dispatching.spans import SpanSolution, solve_span
 from casuc.methods.run import Run
+from casuc.methods.security.securing import Overloads
 from casuc.system import Flags, Schedule
 
 
@@ -111,6 +112,11 @@ class Dispatcher:
         """A span that misses nothing stays optimal."""
         self.penalty *= factor
         self._solved = {key: span for key, span in self._solved.items() if span and not span.is_short}
+
+    def tolerate(self, overloads: dict[int, Overloads]) -> None:
+        """By period: how far emergency ratings may be exceeded from now on."""
+        if overloads != self.solver.tolerated:
+            self.solver.tolerated, self._solved = overloads, {}
 
     def _solve(self, leeway: Leeway, spans: list[range]) -> list[SpanSolution] | None:
         problems = self.solver.problems(spans, leeway, self.penalty, self._guesses)

@@ -6,11 +6,13 @@ from typing import Any
 from casuc.algebra import Solution
 from casuc.algebra.rewriting import whole_bounds
 from casuc.formulation.leeway import Leeway, Plan
+from casuc.formulation.outages import OutageRows
 from casuc.formulation.problems import Problem, ac_problem
 from casuc.methods.blame import blame_own_constraints
 from casuc.methods.dispatching.dispatcher import Dispatcher
 from casuc.methods.explain import worded
 from casuc.methods.run import Run
+from casuc.methods.security.securing import Securing, situations
 from casuc.system import Array, Flags
 
 _VIOLATIONS_NAMED = 5
@@ -29,6 +31,9 @@ def dispatch_commitment(
             _as_one_problem(run, leeway, own_values or {})
         else:
             _by_period(run, leeway)
+    if run.options.method != "dispatch" and run.verdict and run.verdict.secure is False:
+        message = f"Method {run.options.method!r} secures only its dispatch; 'auto' also commits with outages in mind."
+        run.messages += [message] * (message not in run.messages)
 
 
 def _by_period(run: Run, leeway: Leeway) -> None:
@@ -53,10 +58,7 @@ def _as_one_problem(run: Run, leeway: Leeway, own_values: Mapping[str, Array]) -
     for variable in integers:
         nearest = own_values.get(variable.name, variable.start).round().ravel()
         problem.model.fix(variable, nearest.clip(*whole_bounds(variable)).reshape(variable.shape))
-    solution = _solve(run, problem)
-    while solution.feasible and problem.narrow(solution, is_read=True):
-        problem.model.start_from(solution)
-        solution = _solve(run, problem)
+    solution = _narrowed_and_secured(run, problem, leeway)
     if solution.feasible:
         run.figures.describe(run.offer(problem.schedule(solution), problem.extension.outcome(solution)))
         return
@@ -65,6 +67,25 @@ def _as_one_problem(run: Run, leeway: Leeway, own_values: Mapping[str, Array]) -
     named = "; ".join(worded(run.case, violation) for violation in broken[:_VIOLATIONS_NAMED])
     run.messages.append(f"The dispatch with your constraints failed: {named}.")
     blame_own_constraints(run, problem)
+
+
+def _narrowed_and_secured(run: Run, problem: Problem, leeway: Leeway) -> Solution:
+    model, case, securing = problem.model, run.case, None
+    others = model.constraints
+    if case.contingencies:
+        securing = Securing(case, OutageRows(model, case), situations(case, leeway.must_on, {}), run.penalty)
+    solution = _solve(run, problem)
+    while solution.feasible:
+        if problem.narrow(solution, is_read=True):
+            model.start_from(solution)
+        elif securing and (limits := securing.corrected(solution)):
+            model.start_from(solution)
+            duals = {block.name: solution.dual(block) for block in others if solution.has_duals}
+            model.start_duals(duals | securing.rows.pose(limits))
+        else:
+            break
+        solution = _solve(run, problem)
+    return solution
 
 
 def _solve(run: Run, problem: Problem) -> Solution:

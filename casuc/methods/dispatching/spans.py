@@ -1,7 +1,7 @@
 """A span is one period, or a few that must be solved together. Here are its problem, and how one is solved."""
 
 import uuid
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +15,7 @@ from casuc.formulation.networks.flows import AddNetwork
 from casuc.formulation.own.in_span import OwnShare, OwnSolution
 from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.span import Guess, SpanData, SpanModel
+from casuc.methods.security.securing import Overloads, Securing, Situation
 from casuc.methods.solving import Solvers
 from casuc.system import Array, Case, Schedule
 
@@ -29,6 +30,7 @@ class SpanProblem:
     penalty: float  # per p.u. of missing power or reserve
     guess: Guess | None
     is_relaxed: bool  # its commitment may be fractional, and so may whatever else is whole in a schedule
+    situations: list[Situation]  # by period, if the case has contingencies
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,8 @@ class SpanSolution:
     reserve_price: Array  # by region
     plan: Plan  # of the whole horizon, if the span is that
     own: OwnSolution | None
+    overloads: list[Overloads]  # after outages, by period, if the case has contingencies
+    overload_cost: Array
 
     @property
     def schedule(self) -> Schedule:
@@ -109,6 +113,7 @@ def solve_span(models: SpanModels, span: SpanProblem, solver: str, solvers: Solv
     """From the guess, or from the flat start if there is none or it fails. None if the solver finds no point."""
     posed = models.posed(span, add_ac_network)
     problem = posed.problem
+    securing = posed.outages and Securing(problem.case, posed.outages, span.situations, span.penalty)
 
     def solve(is_near: bool) -> Solution:
         options: dict[str, dict[str, Any]] = {"pslp": {"penalty": 2 * span.penalty}, "ipopt": {"lazy": is_near}}
@@ -120,11 +125,19 @@ def solve_span(models: SpanModels, span: SpanProblem, solver: str, solvers: Solv
     if not span.guess or not solution.feasible:
         posed.start_flat(span.may_on)
         solution = solve(is_near=False)
-    while not span.is_relaxed and solution.feasible and problem.narrow(solution, is_read=bool(posed.own)):
-        posed.start_at(posed.guess(solution))
+    while solution.feasible:
+        if not span.is_relaxed and problem.narrow(solution, is_read=bool(posed.own)):
+            posed.start_at(posed.guess(solution))
+        elif securing and (limits := securing.corrected(solution)):
+            posed.start_at(replace(posed.guess(solution), outage_limits=limits))
+        else:
+            break
         solution = solve(is_near=True)
     is_usable = solution.has_point and solution.has_duals and np.isfinite(solution.objective)
-    return _read(posed, span, solution) if is_usable else None
+    if not is_usable:
+        return None
+    found = _read(posed, span, solution)
+    return _with_outages(found, securing, solution) if securing else found
 
 
 def _read(posed: SpanModel, span: SpanProblem, solution: Solution) -> SpanSolution:
@@ -147,6 +160,20 @@ def _read(posed: SpanModel, span: SpanProblem, solution: Solution) -> SpanSoluti
         reserve_price=solution.dual("spinning_reserve"),
         plan=problem.plan(solution, own.point if own else None),
         own=own,
+        overloads=[],
+        overload_cost=np.zeros(len(span.periods)),
+    )
+
+
+def _with_outages(found: SpanSolution, securing: Securing, solution: Solution) -> SpanSolution:
+    overload_cost, for_dust = securing.rows.costs(solution)
+    return replace(
+        found,
+        cost=found.cost - for_dust,
+        shortfall=found.shortfall + securing.shortfall(),
+        point=replace(found.point, outage_limits=securing.kept),
+        overloads=securing.overloads,
+        overload_cost=overload_cost,
     )
 
 

@@ -8,13 +8,25 @@ from casuc.methods.run import Run
 from casuc.methods.search.master import Proposal
 from casuc.methods.search.settings import settings_for
 from casuc.methods.search.state import Search
-from casuc.methods.search.steps import commit, dispatch, exhaust, move, relax_each_period, repair, round_up
+from casuc.methods.search.steps import (
+    commit,
+    dispatch,
+    exhaust,
+    move,
+    relax_each_period,
+    repair,
+    round_up,
+    unavoidable_overloads,
+)
 
 
 def auto(run: Run) -> None:
     search = Search(run, settings_for(run.case))
     relaxed = relax_each_period(search)
-    if search.hopeless_periods:
+    if overloads := unavoidable_overloads(search, relaxed):  # start anew: the cuts so far ask for the impossible
+        search = Search(run, search.settings, tolerated=overloads)
+        relax_each_period(search)
+    if search.hopeless_periods or overloads:
         _serve_the_other_periods(search)
     else:
         round_up(search, relaxed)
@@ -81,7 +93,8 @@ def _serve_the_other_periods(search: Search) -> None:
 
 
 def _offer_closest_attempt(search: Search, leeway: Leeway) -> None:
-    """The search leaves seams broken while power is missing, so they are mended here."""
+    """The search leaves seams broken while power is missing, so they are mended here. No overload is tolerated."""
+    search.dispatcher.tolerate({})
     with search.run.stage("dispatch"):
         if spans := search.dispatcher.dispatch(leeway):
             search.offer(leeway, spans)

@@ -114,7 +114,7 @@ class CutPool:
 
     def _learn(self, span: SpanSolution) -> None:
         watched_price = span.watched_price * ~self._watched.is_reactive_output[:, None]
-        level = worth(span.price, span.injection) + worth(watched_price, span.watched)
+        level = worth(span.price, span.injection) + worth(watched_price, span.watched) + span.overload_cost
         is_telling = np.vstack([abs(span.price), abs(watched_price)]).max(axis=0) > self._noise
         periods = np.array(span.periods)[is_telling]
         self.add(span.price[:, is_telling], watched_price[:, is_telling], level[is_telling], periods)

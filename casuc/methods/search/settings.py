@@ -40,6 +40,8 @@ class MoveSettings:
 @dataclass(frozen=True)
 class Settings:
     penalty_factor: float = 30  # times the dearest power: above most prices, yet low enough for the solvers
+    secure_factor: float = 10  # times that with contingencies, where an overload costs only a share of it
+    overload_margin: float = 0.01  # p.u., and share, beyond an overload that no commitment avoids
     attempts: int = 3  # the penalty rises by its factor from one to the next
     rounds: int = 4  # of commit, dispatch and repair; later ones seldom gain
     patience: float = 2  # rounds in a row that gain nothing

@@ -16,7 +16,8 @@ from casuc.methods.search.cuts import CutPool
 from casuc.methods.search.master import Master
 from casuc.methods.search.moves.estimates import Estimates
 from casuc.methods.search.settings import Settings
-from casuc.system import TOLERANCE, Flags, Verdict
+from casuc.methods.security.securing import Overloads
+from casuc.system import CONTINGENCY, TOLERANCE, Flags, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -34,10 +35,12 @@ class Candidate:
 
 
 class Search:
-    def __init__(self, run: Run, settings: Settings) -> None:
+    def __init__(self, run: Run, settings: Settings, tolerated: dict[int, Overloads] | None = None) -> None:
         self.run, self.case, self.settings = run, run.case, settings
         self.own = own = run.own_rows
-        self.dispatcher = Dispatcher(run, settings.penalty_factor * dearest_power(run.case), own)
+        factor = settings.penalty_factor * (settings.secure_factor if run.case.contingencies else 1)
+        self.dispatcher = Dispatcher(run, factor * dearest_power(run.case), own)
+        self.dispatcher.tolerate(tolerated or {})
         self.cuts = CutPool(run.case, Watched.of(own))
         self.master = Master(run, self.cuts, OneSided(own) if own else None)
         self.estimates = Estimates(run.case, settings.moves.remembered_prices)
@@ -125,7 +128,8 @@ class Search:
         penalised_cost = running_cost + verdict.costs.startup + verdict.costs.shutdown + own_cost
         short_periods = [t for span in spans for t in span.short_periods]
         log.debug("cost %.0f, or %.0f with penalties; %d short", cost, penalised_cost, len(short_periods))
-        if not verdict.feasible and not short_periods and cost < self.run.best_cost:
+        has_broken_seam = set(verdict.broken_families) - {CONTINGENCY} and not short_periods
+        if has_broken_seam and cost < self.run.best_cost:
             penalised_cost = np.inf
         plan = spans[0].plan if self.dispatcher.is_joint(leeway) else leeway.plan
         return Candidate(leeway.must_on, plan, leeway.holds_plan, cost, penalised_cost, short_periods)

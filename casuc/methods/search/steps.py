@@ -14,6 +14,7 @@ from casuc.methods.search.moves.choice import MoveChooser
 from casuc.methods.search.moves.move import Move, applied
 from casuc.methods.search.rounding_up import rounded_up
 from casuc.methods.search.state import Candidate, Search
+from casuc.methods.security.securing import Overloads
 from casuc.system import Flags
 
 
@@ -42,6 +43,13 @@ def _relax(search: Search, periods: Sequence[int]) -> list[SpanSolution]:
     spans += search.dispatcher.solve_relaxed(others, leeway, guesses)
     search.learn(spans)
     return spans
+
+
+def unavoidable_overloads(search: Search, relaxed: list[SpanSolution]) -> dict[int, Overloads]:
+    """By period, what outages cause even with fractional commitments, and a little more for whole ones."""
+    more = search.settings.overload_margin
+    found = {span.periods.start: span.overloads[0] for span in relaxed if any(span.overloads)}
+    return {t: {pair: (1 + more) * amount + more for pair, amount in period.items()} for t, period in found.items()}
 
 
 def round_up(search: Search, relaxed: list[SpanSolution]) -> None:
