@@ -4,41 +4,41 @@ The Jacobian of the intact network serves every step. An outage changes 4 x 4 of
 takes into account. Only the steps are inexact: what a solution misses is always computed in full.
 """
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from casuc.check.outages.power_flow import EXACT, PowerFlow, Solve, phasors
+from casuc.check.outages.power_flow import EXACT, PowerFlow, phasors
 from casuc.system import Array, Indices
 
-_CELLS = 40_000  # buses x outages in a batch, so that it stays in the processor's cache
-_DENSE_UP_TO = 300  # buses, up to which a product with the inverse is quicker than sparse solves
+Tolerance = Callable[[Array, Indices], Array]  # what each outage may miss, from its voltages so far
+
+_CELLS = 120_000  # buses x outages in a batch, so that it stays in the processor's cache
 _SLOW = 0.7  # share of the miss that a step leaves, above which Newton's method takes over
 
 
-def solved_batches(flow: PowerFlow, outages: Indices, tolerance: float = EXACT) -> Iterator[tuple[Indices, Array]]:
+def solved_batches(
+    flow: PowerFlow, outages: Indices, tolerance: Tolerance | None = None
+) -> Iterator[tuple[Indices, Array]]:
     """Some of the outages at a time, with their voltages as bus x outage. NaN where there is no solution."""
-    n_buses = flow.circuit.n_buses
-    solve = flow.solve_intact
-    if n_buses <= min(_DENSE_UP_TO, 2 * len(outages)):
-        solve = partial(np.matmul, solve(np.eye(2 * n_buses)))
-    size = max(_CELLS // n_buses, 16)
+    size = max(_CELLS // flow.circuit.n_buses, 16)
     for first in range(0, len(outages), size):
         lost = outages[first : first + size]
         with np.errstate(all="ignore"):  # steps that diverge end as NaN
-            voltage = _iterated(flow, _Steps(flow, solve, lost), lost, tolerance)
+            voltage = _iterated(flow, _Steps(flow, lost), lost, tolerance)
             for column in np.flatnonzero(np.isnan(voltage[0])):
                 voltage[:, column] = flow.newton(lost[column])
         yield lost, voltage
 
 
 class _Steps:
-    def __init__(self, flow: PowerFlow, solve: Solve, lost: Indices) -> None:
-        self._solve, self._places = solve, flow.circuit.places(lost)
+    def __init__(self, flow: PowerFlow, lost: Indices) -> None:
+        self._solve, self._places = flow.solve_intact, flow.circuit.places(lost)
         distinct, position = np.unique(self._places, return_inverse=True)
         units = 1.0 * (np.arange(len(flow.state))[:, None] == distinct)
-        self._answers = solve(units).T[position.reshape(-1, 4)]  # outage x 4 x state: to an injection at each place
+        self._answers = self._solve(units).T[
+            position.reshape(-1, 4)
+        ]  # outage x 4 x state: to an injection at each place
         at_places = np.take_along_axis(self._answers, self._places[:, None], axis=2).transpose(0, 2, 1)
         removed = flow.circuit.branch_slopes(flow.voltage, lost)
         core = np.eye(4) - removed @ at_places
@@ -56,7 +56,7 @@ class _Steps:
         self._places, self._answers, self._gain = self._places[outages], self._answers[outages], self._gain[outages]
 
 
-def _iterated(flow: PowerFlow, steps: _Steps, lost: Indices, tolerance: float) -> Array:
+def _iterated(flow: PowerFlow, steps: _Steps, lost: Indices, tolerance: Tolerance | None) -> Array:
     """NaN for an outage whose steps gain too little."""
     solved = np.full((flow.circuit.n_buses, len(lost)), np.nan + 0j)
     state, voltage = (np.tile(start[:, None], len(lost)) for start in (flow.state, flow.voltage))
@@ -64,8 +64,9 @@ def _iterated(flow: PowerFlow, steps: _Steps, lost: Indices, tolerance: float) -
     while True:
         missed = flow.missed(voltage, lost[going])
         size = abs(missed).max(axis=0)
-        solved[:, going[size <= tolerance]] = voltage[:, size <= tolerance]
-        kept = np.flatnonzero((size > tolerance) & (size < _SLOW * before))
+        is_solved = size <= (np.maximum(tolerance(voltage, lost[going]), EXACT) if tolerance else EXACT)
+        solved[:, going[is_solved]] = voltage[:, is_solved]
+        kept = np.flatnonzero(~is_solved & (size < _SLOW * before))
         if not len(kept):
             return solved
         if len(kept) < len(going):

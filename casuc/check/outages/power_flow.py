@@ -14,7 +14,7 @@ from casuc.system import Array, Case, Flags, Indices, Network
 Solve = Callable[[Array], Array]
 
 EXACT = 1e-8  # p.u. that a solution may miss at a bus
-_NEWTON_STEPS = 25
+_NEWTON_STEPS, _IDLE_STEPS = 30, 5  # in all, and in a row without a new best
 _LOST = 1e4  # p.u. missed, from which no step leads back
 
 
@@ -139,13 +139,14 @@ class PowerFlow:
 
     def newton(self, lost: int) -> Array:
         """The voltages after one outage, by Newton's method from the scheduled ones. NaN if it finds none."""
-        state = self.state.copy()
+        state, sizes = self.state.copy(), []
         for _ in range(_NEWTON_STEPS):
             voltage = phasors(state)
             missed = self.missed(voltage[:, None], np.array([lost]))
-            if abs(missed).max() <= EXACT:
+            sizes.append(abs(missed).max())
+            if sizes[-1] <= EXACT:
                 return voltage
-            if not abs(missed).max() < _LOST:
+            if not sizes[-1] < _LOST or len(sizes) - np.argmin(sizes) > _IDLE_STEPS:
                 break
             state -= self.solver(self.circuit.jacobian(voltage, lost))(missed)[:, 0]
         return np.full(len(self.voltage), np.nan + 0j)
@@ -159,10 +160,11 @@ class PowerFlow:
         given, wanted = (self._is_unknown, self._is_equation) if transposed else (self._is_equation, self._is_unknown)
 
         def solve(columns: Array) -> Array:
-            solved = np.zeros(columns.shape)
-            right = (given[:, None] * columns)[self._is_equation]
+            right, solved = columns[self._is_equation], np.zeros(columns.shape)
+            right[~given[self._is_equation]] = 0
             solved[self._is_equation] = factors.solve(right, "T" if transposed else "N")
-            return wanted[:, None] * solved
+            solved[self._is_equation & ~wanted] = 0
+            return solved
 
         return solve
 

@@ -86,7 +86,9 @@ def _listed_rows(sheet: Sheet, case: Case, grid: Grid) -> tuple[int, ...]:
     is_repeated = ~np.isin(np.arange(len(rows)), np.unique(numbers, return_index=True)[1])
     is_out = ~np.isin(rows, case.network.branch_rows)
     for wrong, problem in ((is_repeated, "is listed again, and counts once"), (is_out, "is out of service already")):
-        _warn([f"{sheet.where(k, column)}: branch {rows[k]} {problem}" for k in np.flatnonzero(wrong & is_known)])
+        _warn(
+            [f"{sheet.where(k, column)}: branch {rows[k]} {problem}" for k in np.flatnonzero(wrong & is_known).tolist()]
+        )
     return tuple(np.unique(rows).tolist())
 
 

@@ -21,7 +21,7 @@ from casuc.formulation.span import Guess
 from casuc.methods.dispatching.solver import SpanSolver, each_period
 from casuc.methods.dispatching.spans import SpanSolution, solve_span
 from casuc.methods.run import Run
-from casuc.methods.security.securing import Overloads
+from casuc.methods.security.review import Overloads
 from casuc.system import Flags, Schedule
 
 

@@ -9,7 +9,8 @@ from casuc.formulation.span import Guess, span_data
 from casuc.methods.dispatching.spans import SpanModels, SpanProblem
 from casuc.methods.dispatching.workers import map_calls
 from casuc.methods.run import Run
-from casuc.methods.security.securing import Overloads, situations
+from casuc.methods.security.review import Overloads
+from casuc.methods.security.securing import situations
 from casuc.methods.solving import Deadline, Solvers
 from casuc.system import Case, SolverWork
 

@@ -15,7 +15,8 @@ from casuc.formulation.networks.flows import AddNetwork
 from casuc.formulation.own.in_span import OwnShare, OwnSolution
 from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.span import Guess, SpanData, SpanModel
-from casuc.methods.security.securing import Overloads, Securing, Situation
+from casuc.methods.security.review import Overloads
+from casuc.methods.security.securing import Securing, Situation
 from casuc.methods.solving import Solvers
 from casuc.system import Array, Case, Schedule
 
@@ -166,12 +167,12 @@ def _read(posed: SpanModel, span: SpanProblem, solution: Solution) -> SpanSoluti
 
 
 def _with_outages(found: SpanSolution, securing: Securing, solution: Solution) -> SpanSolution:
-    overload_cost, for_dust = securing.rows.costs(solution)
+    overload_cost, no_cost = securing.rows.costs(solution)
     return replace(
         found,
-        cost=found.cost - for_dust,
+        cost=found.cost - no_cost,
         shortfall=found.shortfall + securing.shortfall(),
-        point=replace(found.point, outage_limits=securing.kept),
+        point=replace(found.point, outage_limits=securing.near_limits),
         overloads=securing.overloads,
         overload_cost=overload_cost,
     )

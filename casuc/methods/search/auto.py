@@ -42,9 +42,16 @@ def _look_for_a_schedule(search: Search) -> None:
             return
         move(search)
         exhaust(search)
-        if search.has_schedule or not search.best:
+        if not search.best or (search.has_schedule and not _is_misled(search)):
             return
         search.raise_penalty()
+
+
+def _is_misled(search: Search) -> bool:
+    """The moves have gone into a far cheaper commitment that misses so little that the penalty hardly counts."""
+    assert search.best
+    saving = search.run.best_cost - search.best.penalised_cost
+    return bool(search.best.short_periods) and saving > search.settings.trusted * abs(search.run.best_cost)
 
 
 def _commit_dispatch_and_repair(search: Search) -> None:

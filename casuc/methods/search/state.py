@@ -16,7 +16,7 @@ from casuc.methods.search.cuts import CutPool
 from casuc.methods.search.master import Master
 from casuc.methods.search.moves.estimates import Estimates
 from casuc.methods.search.settings import Settings
-from casuc.methods.security.securing import Overloads
+from casuc.methods.security.review import Overloads
 from casuc.system import CONTINGENCY, TOLERANCE, Flags, Verdict
 
 log = logging.getLogger(__name__)

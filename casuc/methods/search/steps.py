@@ -14,7 +14,7 @@ from casuc.methods.search.moves.choice import MoveChooser
 from casuc.methods.search.moves.move import Move, applied
 from casuc.methods.search.rounding_up import rounded_up
 from casuc.methods.search.state import Candidate, Search
-from casuc.methods.security.securing import Overloads
+from casuc.methods.security.review import Overloads
 from casuc.system import Flags
 
 

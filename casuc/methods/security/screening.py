@@ -3,17 +3,28 @@
 import numpy as np
 
 from casuc.check.outages.batches import solved_batches
+from casuc.check.outages.findings import Highest
 from casuc.check.outages.power_flow import PowerFlow
 from casuc.system import Array, Indices
 
-_ROUGH = 2e-3  # p.u. that a rough power flow may miss at a bus
-_MARGIN = 0.02  # p.u.; far more than its flows are wrong by
+NEAR = 0.97  # loading from which a limit is worth having
+_ROUGHEST = 0.01  # p.u. that a power flow may miss at a bus
+_SAFETY = 10  # times that miss: more than any flow is wrong by
 
 
 def suspects(flow: PowerFlow, outages: Indices, rating: Array) -> Indices:
-    """Those whose rough power flow comes near a rating, or has no solution."""
-    found = [outages[:0]]
-    for lost, voltage in solved_batches(flow, outages, _ROUGH):
-        is_clear = (flow.circuit.carried(voltage, lost) < rating[:, None] - _MARGIN).all(axis=(0, 1))
-        found.append(lost[~is_clear])
-    return np.concatenate(found)
+    """Those that overload a branch or have no power flow, and the worst for each branch that comes near its rating.
+
+    Each power flow goes on only until it is clear on which side of the ratings it will end.
+    """
+
+    def tolerance(voltage: Array, lost: Indices) -> Array:
+        overload = (flow.circuit.carried(voltage, lost) - rating[:, None]).max(axis=(0, 1))
+        return np.minimum(abs(overload) / _SAFETY, _ROUGHEST)
+
+    found, highest = [], Highest(len(rating))
+    for lost, voltage in solved_batches(flow, outages, tolerance):
+        carried = flow.circuit.carried(voltage, lost).max(axis=0)
+        found.append(lost[~(carried <= rating[:, None]).all(axis=0)])
+        highest.include(np.nan_to_num(carried), lost)
+    return np.concatenate([*found, highest.outage[highest.value > NEAR * rating]])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from casuc.check.outages.power_flow import PowerFlow
-from casuc.formulation.outages import OutageLimit
+from casuc.formulation.outages import OutageLimit, degree_of_flows
 from casuc.system import Array
 
 _NOTABLE = 0.02  # slope; leaving out the others keeps the rows sparse, and the next correction makes up for them
@@ -55,8 +55,14 @@ def _sparse_limit(
     flow: PowerFlow, outage: int, branch: int, end: int, rating: float, value: complex, slopes: Array
 ) -> OutageLimit:
     """The branch's own end takes over the slopes that are left out, since voltages rise and turn together."""
+    bus, degree = flow.circuit.bus[end, branch], degree_of_flows(flow.circuit.network)
+    magnitude = flow.circuit.n_buses + bus
+    slopes[magnitude] -= degree * value / flow.state[magnitude]  # that much comes from the level
+    level = flow.state[magnitude] ** degree
     kept = np.where(abs(slopes) > _NOTABLE, slopes, 0).reshape(2, -1)
-    kept[:, flow.circuit.bus[end, branch]] += (slopes.reshape(2, -1) - kept).sum(axis=1)
+    kept[:, bus] += (slopes.reshape(2, -1) - kept).sum(axis=1)
     places = np.flatnonzero(kept)
-    kept = kept.ravel()[places]
-    return OutageLimit(outage, branch, end, rating, value - kept @ flow.state[places], places, kept)
+    kept = kept.ravel()[places] / level
+    return OutageLimit(
+        outage, branch, end, rating, magnitude, degree, value / level - kept @ flow.state[places], places, kept
+    )
