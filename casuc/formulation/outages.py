@@ -6,6 +6,7 @@ in a few of the voltages. All are those before the outage.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -110,7 +111,7 @@ class OutageRows:
         """The parts of all limits, part after part, as a matrix times the states of all periods plus offsets."""
         width = self._states.size // self._n_periods
         placed = [(t * width, limit) for t, period in enumerate(self._limits) for limit in period]
-        rows = [
+        rows: list[tuple[Any, Any, float]] = [
             *((first + limit.places, limit.slopes.real, limit.offset.real) for first, limit in placed),
             *((first + limit.places, limit.slopes.imag, limit.offset.imag) for first, limit in placed),
             *(([first + limit.magnitude], [1.0], 0.0) for first, limit in placed),

@@ -21,7 +21,7 @@ from casuc.formulation.span import Guess
 from casuc.methods.dispatching.solver import SpanSolver, each_period
 from casuc.methods.dispatching.spans import SpanSolution, solve_span
 from casuc.methods.run import Run
-from casuc.methods.security.review import Overloads
+from casuc.methods.security.securing import Leniency
 from casuc.system import Flags, Schedule
 
 
@@ -113,10 +113,10 @@ class Dispatcher:
         self.penalty *= factor
         self._solved = {key: span for key, span in self._solved.items() if span and not span.is_short}
 
-    def tolerate(self, overloads: dict[int, Overloads]) -> None:
-        """By period: how far emergency ratings may be exceeded from now on."""
-        if overloads != self.solver.tolerated:
-            self.solver.tolerated, self._solved = overloads, {}
+    def set_leniency(self, leniency: Leniency) -> None:
+        """From now on, towards overloads after outages."""
+        if self.case.contingencies:
+            self.solver.leniency, self._solved = leniency, {}
 
     def _solve(self, leeway: Leeway, spans: list[range]) -> list[SpanSolution] | None:
         problems = self.solver.problems(spans, leeway, self.penalty, self._guesses)

@@ -12,7 +12,7 @@ from casuc.methods.blame import blame_own_constraints
 from casuc.methods.dispatching.dispatcher import Dispatcher
 from casuc.methods.explain import worded
 from casuc.methods.run import Run
-from casuc.methods.security.securing import Securing, situations
+from casuc.methods.security.securing import Leniency, Securing, situations
 from casuc.system import Array, Flags
 
 _VIOLATIONS_NAMED = 5
@@ -73,7 +73,7 @@ def _narrowed_and_secured(run: Run, problem: Problem, leeway: Leeway) -> Solutio
     model, case, securing = problem.model, run.case, None
     others = model.constraints
     if case.contingencies:
-        securing = Securing(case, OutageRows(model, case), situations(case, leeway.must_on, {}), run.penalty)
+        securing = Securing(case, OutageRows(model, case), situations(case, leeway.must_on, Leniency()), run.penalty)
     solution = _solve(run, problem)
     while solution.feasible:
         if problem.narrow(solution, is_read=True):

@@ -9,8 +9,7 @@ from casuc.formulation.span import Guess, span_data
 from casuc.methods.dispatching.spans import SpanModels, SpanProblem
 from casuc.methods.dispatching.workers import map_calls
 from casuc.methods.run import Run
-from casuc.methods.security.review import Overloads
-from casuc.methods.security.securing import situations
+from casuc.methods.security.securing import Leniency, situations
 from casuc.methods.solving import Deadline, Solvers
 from casuc.system import Case, SolverWork
 
@@ -28,7 +27,7 @@ class SpanSolver:
         self._run, self._case, self._solve_one, self._solver = run, case, solve_one, solver
         self._models = SpanModels(case.stand_in(1), own)
         self.periods_solved = 0
-        self.tolerated: dict[int, Overloads] = {}  # by period
+        self.leniency = Leniency()
 
     def problems(
         self, spans: list[range], leeway: Leeway, penalty: float, guesses: Mapping[int, Guess]
@@ -36,7 +35,7 @@ class SpanSolver:
         """`guesses` are by period. A span that lacks one for some period begins at the flat start."""
         # Until there is a commitment, every unit that may run is taken to answer an outage.
         running = leeway.must_on if leeway.keeps_ramps else leeway.may_on
-        problems, by_period = [], situations(self._case, running, self.tolerated)
+        problems, by_period = [], situations(self._case, running, self.leniency)
         for periods, data in zip(spans, span_data(self._case, self._models.own, leeway, spans), strict=True):
             has_guess = all(t in guesses for t in periods)
             guess = Guess.joined([guesses[t] for t in periods]) if has_guess else None

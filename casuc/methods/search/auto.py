@@ -18,14 +18,17 @@ from casuc.methods.search.steps import (
     round_up,
     unavoidable_overloads,
 )
+from casuc.methods.security.securing import Leniency
 
 
 def auto(run: Run) -> None:
     search = Search(run, settings_for(run.case))
     relaxed = relax_each_period(search)
     if overloads := unavoidable_overloads(search, relaxed):  # start anew: the cuts so far ask for the impossible
-        search = Search(run, search.settings, tolerated=overloads)
+        search = Search(run, search.settings)
+        search.dispatcher.set_leniency(Leniency(overloads))
         relax_each_period(search)
+    search.dispatcher.set_leniency(Leniency(overloads, is_hasty=True))
     if search.hopeless_periods or overloads:
         _serve_the_other_periods(search)
     else:
@@ -101,7 +104,7 @@ def _serve_the_other_periods(search: Search) -> None:
 
 def _offer_closest_attempt(search: Search, leeway: Leeway) -> None:
     """The search leaves seams broken while power is missing, so they are mended here. No overload is tolerated."""
-    search.dispatcher.tolerate({})
+    search.dispatcher.set_leniency(Leniency())
     with search.run.stage("dispatch"):
         if spans := search.dispatcher.dispatch(leeway):
             search.offer(leeway, spans)

@@ -16,7 +16,6 @@ from casuc.methods.search.cuts import CutPool
 from casuc.methods.search.master import Master
 from casuc.methods.search.moves.estimates import Estimates
 from casuc.methods.search.settings import Settings
-from casuc.methods.security.review import Overloads
 from casuc.system import CONTINGENCY, TOLERANCE, Flags, Verdict
 
 log = logging.getLogger(__name__)
@@ -35,12 +34,11 @@ class Candidate:
 
 
 class Search:
-    def __init__(self, run: Run, settings: Settings, tolerated: dict[int, Overloads] | None = None) -> None:
+    def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.case, self.settings = run, run.case, settings
         self.own = own = run.own_rows
         factor = settings.penalty_factor * (settings.secure_factor if run.case.contingencies else 1)
         self.dispatcher = Dispatcher(run, factor * dearest_power(run.case), own)
-        self.dispatcher.tolerate(tolerated or {})
         self.cuts = CutPool(run.case, Watched.of(own))
         self.master = Master(run, self.cuts, OneSided(own) if own else None)
         self.estimates = Estimates(run.case, settings.moves.remembered_prices)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from casuc.check.outages.power_flow import responses
 from casuc.formulation.leeway import Leeway
 from casuc.methods.dispatching.spans import SpanSolution
 from casuc.methods.explain import your_constraints
@@ -14,6 +15,7 @@ from casuc.methods.search.moves.choice import MoveChooser
 from casuc.methods.search.moves.move import Move, applied
 from casuc.methods.search.rounding_up import rounded_up
 from casuc.methods.search.state import Candidate, Search
+from casuc.methods.security.holders import voltage_holder
 from casuc.methods.security.review import Overloads
 from casuc.system import Flags
 
@@ -86,9 +88,13 @@ def repair(search: Search, candidate: Candidate) -> None:
         if not periods or candidate.cost >= search.run.best_cost:
             return
         with search.run.stage("repair"):
-            spans = search.dispatcher.solve_relaxed(periods, _with_more_units(search, candidate))
+            leeway = _with_more_units(search, candidate)
+            spans = search.dispatcher.solve_relaxed(periods, leeway)
+            if (holders := _voltage_holders(search, leeway, spans)).any():
+                leeway = replace(leeway, must_on=leeway.must_on | holders)
+                spans = search.dispatcher.solve_relaxed(periods, leeway)
             search.learn(spans)
-        proposal = commit(search, held_on=_needed_units(search, candidate.on, spans))
+        proposal = commit(search, held_on=_needed_units(search, leeway.must_on, spans))
         repaired = dispatch(search, proposal)
         if not repaired or (repaired.on == candidate.on).all():
             return
@@ -100,6 +106,17 @@ def _with_more_units(search: Search, candidate: Candidate) -> Leeway:
     units = search.case.units
     may_start = units.commitment_bounds()[1] & (units.p_min <= units.startup_limit[:, None])
     return replace(search.near(candidate, candidate.on), may_on=candidate.on | may_start)
+
+
+def _voltage_holders(search: Search, leeway: Leeway, relaxed: list[SpanSolution]) -> Flags:
+    """Unit x period: one more to run, where an outage overloads the network whatever the units supply."""
+    holders, by_period = np.zeros(leeway.must_on.shape, bool), responses(search.case, leeway.must_on)
+    for span in (span for span in relaxed if any(span.overloads)):
+        t, state = span.periods.start, np.r_[span.schedule.va[:, 0], span.schedule.vm[:, 0]]
+        unit = voltage_holder(search.case, state, by_period[t], span.overloads[0], leeway.may_on[:, t])
+        if unit is not None:
+            holders[unit, t] = True
+    return holders
 
 
 def _needed_units(search: Search, on: Flags, relaxed: list[SpanSolution]) -> Flags:

@@ -17,6 +17,8 @@ Key = tuple[int, int, int]  # of a limit: outage, branch and end
 
 _LAX, _STRICT = OUTAGE_TOLERANCE / 2, 3e-4  # p.u. by which a limit may understate a flow, and overstate it
 _ROUGH = 1e-3  # share of an overload that no limit prevents, to which it need be known
+_LARGE = 0.02  # p.u. of overload, which no correction of the limits will make go away
+_MOST_CURVED = 30  # p.u. of flow per squared p.u. of voltage; a larger error has another cause
 _FEW = 4
 _RELIEF = 0.9  # share of its flow that a branch may keep, if its loss leaves no power flow
 
@@ -54,10 +56,16 @@ class Review:
         return bool(self._reliefs) or any(self._excess[key] > _LAX for key in self._missing)
 
     @property
-    def misjudged_cost(self) -> float:
-        """The limits' errors, at their prices."""
-        known = [limit for limit in self._limits.values() if limit.key in self._excess]
-        return sum(abs(limit.dual * (self._assumed_excess(limit) - self._excess[limit.key])) for limit in known)
+    def is_hopeless(self) -> bool:
+        """The solver has paid for a large overload, and the power flow confirms it."""
+        known = (limit for limit in self._limits.values() if limit.key in self._excess)
+        return any(min(self._assumed_excess(limit), self._excess[limit.key]) > _LARGE for limit in known)
+
+    def curvature(self, squared_step: float) -> float:
+        """Of the wrong limits, at their prices, if a step of this length has caused their errors."""
+        wrong = [self._limits[key] for key in self._wrong]
+        errors = np.array([abs(self._assumed_excess(limit) - self._excess[limit.key]) for limit in wrong])
+        return np.abs([limit.dual for limit in wrong]) @ np.minimum(errors / max(squared_step, 1e-12), _MOST_CURVED)
 
     def closest_outages(self) -> Indices:
         """The few that are worst for each branch, and those without a power flow."""
@@ -128,10 +136,11 @@ class Review:
         """For each branch only the worst, since meeting that one meets most others."""
         by_excess = sorted((key for key in self._excess if key not in self._limits), key=self._excess.__getitem__)
         worst = {key[1]: key for key in by_excess}
-        has_limit = {key[1] for key in self._limits}
-        return {
-            key: self._allowed(key) for key in worst.values() if key[1] not in has_limit or self._excess[key] > _LAX
-        }
+        limited: dict[int, float] = {}  # by branch: the excess that its limits already deal with
+        for limit in self._limits.values():
+            limited[limit.branch] = max(self._assumed_excess(limit), limited.get(limit.branch, 0))
+        wanted = (key for key in worst.values() if self._excess[key] > limited.get(key[1], -np.inf) + _LAX)
+        return {key: self._allowed(key) for key in wanted}
 
     def _relief(self) -> dict[int, float]:
         """By outage without a power flow: what its branch may carry before. It falls until there is one."""

@@ -1,6 +1,6 @@
 """The rounds in which a solution's limits after outages are corrected, until the AC power flow agrees with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,7 +13,16 @@ from casuc.system import Array, Case
 
 OVERLOAD_SHARE = 0.05  # of the penalty for missing power, so that a failed attempt still serves the load
 _ROUNDS, _EXACT_ROUNDS, _UNDAMPED_ROUNDS = 30, 8, 2
+_HOPELESS_ROUNDS = 2  # for a commitment that will be dropped, of which only the prices count
 _ANGLE_WEIGHT = 0.1  # in the length of a step, against the magnitudes
+
+
+@dataclass(frozen=True)
+class Leniency:
+    """What a search may let pass on its way."""
+
+    tolerated: dict[int, Overloads] = field(default_factory=dict)  # by period
+    is_hasty: bool = False  # it need not know how large a large overload is
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +31,15 @@ class Situation:
 
     response: Response
     tolerated: Overloads
+    is_hasty: bool
 
 
-def situations(case: Case, running: Array, tolerated: dict[int, Overloads]) -> list[Situation]:
+def situations(case: Case, running: Array, leniency: Leniency) -> list[Situation]:
     """For each period; none if the case has no contingencies."""
     if not case.contingencies:
         return []
-    return [Situation(response, tolerated.get(t, {})) for t, response in enumerate(responses(case, running))]
+    by_period = enumerate(responses(case, running))
+    return [Situation(response, leniency.tolerated.get(t, {}), leniency.is_hasty) for t, response in by_period]
 
 
 class Securing:
@@ -37,6 +48,7 @@ class Securing:
     def __init__(self, case: Case, rows: OutageRows, by_period: list[Situation], penalty: float) -> None:
         self.rows, self._room, self._rounds = rows, room_for_limits(case), 0
         self._periods = [_Period(case, situation) for situation in by_period]
+        self._is_hasty = by_period[0].is_hasty
         rows.price.value, rows.stiffness.value = OVERLOAD_SHARE * penalty, 0
         self.overloads: list[Overloads] = [{} for _ in by_period]  # at the last solution
         self.near_limits: tuple[OutageLimits, ...] = ((),) * len(by_period)
@@ -47,11 +59,13 @@ class Securing:
         states = np.vstack([solution.value("va"), solution.value("vm")]).T
         by_period = list(zip(self._periods, states, self.rows.limits(solution), strict=True))
         reviews = [period.review(state, limits, self._rounds) for period, state, limits in by_period]
-        if self._rounds >= _ROUNDS or all(review.is_settled for review in reviews):
+        is_dropped = self._is_hasty and any(review.is_hopeless for review in reviews)
+        gives_up = self._rounds >= (_HOPELESS_ROUNDS if is_dropped else _ROUNDS)
+        if gives_up or all(review.is_settled for review in reviews):
             reviews = [period.full_review() for period in self._periods]
         self.overloads = [review.overloads() for review in reviews]
         self.near_limits = tuple(review.near_limits() for review in reviews)
-        if self._rounds >= _ROUNDS or all(review.is_settled for review in reviews):
+        if gives_up or all(review.is_settled for review in reviews):
             return None
         self.rows.stiffness.value = [period.stiffness for period in self._periods]
         return tuple(review.next_limits()[: self._room] for review in reviews)
@@ -79,7 +93,7 @@ class _Period:
         self._is_full = self._review is None or self._review.lacks_limits
         review = self._reviewed()
         if before and round_number > _UNDAMPED_ROUNDS:
-            self._damp(state - before.state, review.misjudged_cost)
+            self._damp(state - before.state, review)
         return review
 
     def full_review(self) -> Review:
@@ -100,8 +114,8 @@ class _Period:
         )
         return self._review
 
-    def _damp(self, step: Array, misjudged_cost: float) -> None:
+    def _damp(self, step: Array, review: Review) -> None:
         """The limits lack their curvature, so the voltages may swing to and fro. The last step's errors tell it."""
         angles, magnitudes = np.split(step, 2)
-        if length := magnitudes @ magnitudes + _ANGLE_WEIGHT * angles @ angles:
-            self.stiffness = max(misjudged_cost / length, self.stiffness / 2)
+        squared_step = magnitudes @ magnitudes + _ANGLE_WEIGHT * angles @ angles
+        self.stiffness = max(review.curvature(squared_step), self.stiffness / 2)
