@@ -12,4 +12,4 @@ def check_schedule(case: Case, schedule: Schedule, *, contingencies: Any = None)
     `contingencies` replaces the case's own, as in `load_case`. A schedule whose names or shape do not fit the case
     raises InputError.
     """
-    return check.check_schedule(io.with_contingencies(case, contingencies), schedule)
+    return check.check_schedule(io.load_case(case, contingencies=contingencies), schedule)

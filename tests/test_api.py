@@ -25,7 +25,7 @@ RELEASED = {
     "casuc.methods.rescale": "none re_power re_ruc",
     "casuc.methods.rounding": "er naive uc_er",
     "casuc.plots": """commitment convergence cost_against_time generation line_loading network prices pump_history
-        commitment_difference relaxed_vs_rescaled save_figure storage voltages write_report""",
+        commitment_difference relaxed_vs_rescaled save_figure storage voltages write_report outage_loading""",
 }
 OPTIONS = """method solver seed time_limit bound threads progress constraints relaxation penalty rescale rounding
     level_width loop_rescale loop_rounding flips max_iterations max_restarts alpha alpha_decay alpha_tolerance

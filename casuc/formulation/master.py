@@ -12,7 +12,7 @@ from casuc.formulation.own.rows import OWN, OwnRows
 from casuc.formulation.own.watched import Watched
 from casuc.formulation.problems import add_reserve, skeleton_problem
 from casuc.formulation.tangents import linearised_running_cost
-from casuc.system import Array, Case, Flags, Indices
+from casuc.system import Array, Case, Indices
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,8 @@ class MasterProblem:
         return point
 
 
-def exclude_commitments(model: Model, commitments: list[Flags]) -> None:
-    """Each of these commitments differs from the model's in at least one decision."""
+def exclude_commitments(model: Model, commitments: list[Array]) -> None:
+    """Each of these commitments differs from the model's in at least one decision. NaN leaves a decision out."""
     on = np.reshape(commitments, (len(commitments), *model["on"].shape))
-    differences = (on + (1 - 2 * on) * model["on"]).sum(axis=1).sum(axis=1)
+    differences = (np.nan_to_num(on) + np.nan_to_num(1 - 2.0 * on) * model["on"]).sum(axis=1).sum(axis=1)
     model.constraint("untried", differences >= 1)

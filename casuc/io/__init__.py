@@ -1,6 +1,5 @@
 """Files in and out: every unit conversion and every message about input."""
 
-from casuc.io.cases.contingencies import as_solved, with_contingencies
 from casuc.io.cases.digest import case_digest
 from casuc.io.cases.editing.edit import edit_case
 from casuc.io.cases.loading import load_case
@@ -20,7 +19,6 @@ __all__ = [
     "Result",
     "Stage",
     "align_commitment",
-    "as_solved",
     "case_digest",
     "check_model_size",
     "edit_case",
@@ -32,7 +30,6 @@ __all__ = [
     "read_matpower",
     "read_toml",
     "save_case",
-    "with_contingencies",
     "write_atomically",
     "write_table",
     "write_workbook",

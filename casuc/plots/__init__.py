@@ -4,6 +4,7 @@ from casuc.plots.canvas import save_figure
 from casuc.plots.commitments import commitment, commitment_difference, relaxed_vs_rescaled
 from casuc.plots.diagram import network
 from casuc.plots.grid import line_loading, prices, voltages
+from casuc.plots.outages import outage_loading
 from casuc.plots.output import generation
 from casuc.plots.progress import convergence, cost_against_time, pump_history
 from casuc.plots.report import write_report
@@ -17,6 +18,7 @@ __all__ = [
     "generation",
     "line_loading",
     "network",
+    "outage_loading",
     "prices",
     "pump_history",
     "relaxed_vs_rescaled",

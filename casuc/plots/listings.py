@@ -1,10 +1,13 @@
 """The report's tables: a row for each unit, store, DC line or bus, with its totals over the horizon."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
+from casuc.check.outages.tables import outage_tables
+from casuc.check.outages.violations import coverage
 from casuc.check.tables import completed, shed_load
 from casuc.check.wording import period_spans
 from casuc.system import Case, Schedule
@@ -21,6 +24,7 @@ def listings(case: Case, schedule: Schedule) -> dict[str, Any]:
         "stores": list(_stores(case, x)),
         "dc_lines": list(_dc_lines(case, x)),
         "shed": _shed(case, x),
+        "security": _security(case, x),
     }
 
 
@@ -90,3 +94,33 @@ def _shed(case: Case, x: Schedule) -> Row | None:
     in_period = shed.sum(axis=0) > 0
     when = f"period{'s' * int(in_period.sum() > 1)} {period_spans(in_period, labels)}"
     return {"energy": energy.sum(), "when": when, "buses": buses}
+
+
+def _security(case: Case, x: Schedule) -> Row | None:
+    if not (tables := outage_tables(case, x)):
+        return None
+
+    def loading(row: Row) -> float:
+        return row["loading_percent"] or np.inf
+
+    def beyond(row: Row) -> float:
+        return abs(row["value"] - row["limit"])
+
+    buses = _at_their_worst(case, tables["outage_buses"].rows, ("bus", "quantity"), beyond)
+    return {
+        "coverage": coverage(case),
+        "outages": _at_their_worst(case, tables["outages"].rows, ("outage", "branch"), loading),
+        "buses": sorted(buses, key=lambda row: row["quantity"] != "vm_pu"),
+    }
+
+
+def _at_their_worst(case: Case, rows: list[Row], key: tuple[str, ...], size: Callable[[Row], float]) -> list[Row]:
+    """Of the rows that share a key, the largest, with the periods of all. The largest come first."""
+    groups, labels = defaultdict(list), short_labels(case.times)
+    for row in rows:
+        groups[tuple(row[column] for column in key)].append(row)
+    worst = []
+    for group in groups.values():
+        periods = np.isin(np.arange(1, case.n_periods + 1), [row["period"] for row in group])
+        worst.append(max(group, key=size) | {"periods": period_spans(periods, labels)})
+    return sorted(worst, key=size, reverse=True)

@@ -12,10 +12,12 @@ from casuc.check import check_schedule, prove_infeasible, warn_if_of_another_cas
 from casuc.check.belonging import OWN, with_recorded_own_rows
 from casuc.check.tables import costs_by_cause
 from casuc.check.wording import figure
+from casuc.io.cases.contingencies import as_solved
 from casuc.plots import canvas
 from casuc.plots.commitments import commitment, relaxed_vs_rescaled
 from casuc.plots.grid import line_loading, prices, voltages
 from casuc.plots.listings import listings
+from casuc.plots.outages import outage_loading
 from casuc.plots.output import generation
 from casuc.plots.stores import storage
 from casuc.system import TOLERANCE, Case, Result, write_atomically
@@ -33,6 +35,7 @@ class _Figure(NamedTuple):
 
 def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
     """Write an HTML page that needs no other file and no network. Its verdict and cost are checked afresh."""
+    case = as_solved(case, result)
     if schedule := result.schedule or result.relaxed:
         warn_if_of_another_case(case, schedule, result)  # once: the figures get the verdict of this case
     proofs = prove_infeasible(case)
@@ -104,6 +107,8 @@ def _figures(case: Case, result: Result) -> Iterator[_Figure]:
         (voltages, "Voltages", "The voltage magnitude of each bus against its limits."),
         (line_loading, "Most loaded lines", "Each branch counts at the end where it carries more."),
     ]
+    if case.contingencies:
+        drawings.append((outage_loading, "Security", "The most loaded branches, before and after their worst outage."))
     if result.feasible:  # the duals of a failed dispatch are penalties, not prices
         drawings.append((prices, "Prices", "The cost of one more MWh at a bus, with the commitment held fixed."))
     for draw, title, caption in drawings:

@@ -9,6 +9,7 @@ USUAL = (
     "peer",
     "networks",
     "rules",
+    "security",
     "alternatives",
     "scaling",
     "ablation",

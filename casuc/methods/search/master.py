@@ -14,7 +14,7 @@ from casuc.methods.search.cuts import CutPool
 from casuc.methods.search.dive import decide_own_integers, dive, refine
 from casuc.methods.search.master_model import AddedRows, MasterModel
 from casuc.methods.search.settings import MasterSettings
-from casuc.system import Flags
+from casuc.system import Array, Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Master:
             master.hold_on(held_on)
         return _proposal(master, self._whole_solution(master))
 
-    def cheapest_untried(self, settings: MasterSettings, tried: list[Flags]) -> Proposal:
+    def cheapest_untried(self, settings: MasterSettings, tried: list[Array]) -> Proposal:
         """The cheapest commitment, of all but some, that keeps to every cut."""
         master = self._model(settings)
         exclude_commitments(master.model, tried)

@@ -31,6 +31,7 @@ class Candidate:
     cost: float  # the checker's, and the user's terms
     penalised_cost: float  # with the penalty for what is missing; infinite if it was left with a broken seam
     short_periods: list[int]  # in which something is missing
+    insecure_periods: list[int]  # of those, where an outage is not survived
 
 
 class Search:
@@ -130,7 +131,8 @@ class Search:
         if has_broken_seam and cost < self.run.best_cost:
             penalised_cost = np.inf
         plan = spans[0].plan if self.dispatcher.is_joint(leeway) else leeway.plan
-        return Candidate(leeway.must_on, plan, leeway.holds_plan, cost, penalised_cost, short_periods)
+        insecure = [t for span in spans for t, found in zip(span.periods, span.overloads, strict=False) if found]
+        return Candidate(leeway.must_on, plan, leeway.holds_plan, cost, penalised_cost, short_periods, insecure)
 
 
 def _cost_of(spans: list[SpanSolution]) -> float:

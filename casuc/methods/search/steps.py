@@ -17,7 +17,7 @@ from casuc.methods.search.rounding_up import rounded_up
 from casuc.methods.search.state import Candidate, Search
 from casuc.methods.security.holders import voltage_holder
 from casuc.methods.security.review import Overloads
-from casuc.system import Flags
+from casuc.system import Array, Flags
 
 
 def relax_each_period(search: Search) -> list[SpanSolution]:
@@ -191,4 +191,11 @@ def exhaust(search: Search) -> None:
             if proposal.expected_cost + margin >= search.run.best_cost:
                 return
             tried.append(proposal.on)
-            search.evaluate(Leeway.fixed(proposal.on, proposal.plan))
+            if candidate := search.evaluate(Leeway.fixed(proposal.on, proposal.plan)):
+                tried += [_decisions_behind(candidate.on, t) for t in candidate.insecure_periods]
+
+
+def _decisions_behind(on: Flags, t: int) -> Array:
+    """Those of a period, and the starts and stops next to it; NaN elsewhere. No cut sees who holds a voltage."""
+    distance = abs(np.arange(on.shape[1]) - t)
+    return np.where((distance == 0) | (distance == 1) & on[:, [t]] & ~on, on, np.nan)

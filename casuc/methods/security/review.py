@@ -126,7 +126,9 @@ class Review:
             limit, true = self._limits[key], self._excess[key]
             assumed = self._assumed_excess(limit)
             noise, is_missed = _LAX + _ROUGH * max(assumed, 0), assumed > _LAX
-            if true > max(assumed, 0) + noise:
+            if is_exact and limit.rating != self._allowed(key):  # it was made when other overloads were tolerated
+                wrong[key] = self._allowed(key)
+            elif true > max(assumed, 0) + noise:
                 wrong[key] = limit.rating - (0 if is_exact or is_missed else min(true, limit.rating / 100))
             elif assumed > true + noise and (is_missed or (is_exact and assumed > max(true + _STRICT, -_LAX))):
                 wrong[key] = limit.rating

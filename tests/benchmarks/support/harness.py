@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 import psutil
+from support.secured import with_emergency_ratings
 from support.synthetic import synthetic_day
 
 import casuc
@@ -60,6 +61,14 @@ def generated(network, peak=0.95, trough=0.65, periods=24):
     """The folder of a synthetic case."""
     folder = SCRATCH / f"{network}_{peak}_{trough}_{periods}"
     casuc.save_case(synthetic_day(network, peak, trough, periods), folder)
+    return folder
+
+
+@cache
+def secured(network):
+    """The folder of a synthetic case with contingencies."""
+    folder = SCRATCH / f"secure_{network}"
+    casuc.save_case(with_emergency_ratings(synthetic_day(network, 0.95, 0.7, 24)), folder)
     return folder
 
 
