@@ -26,6 +26,7 @@ _HOMES = {
     "load_result": "io",
     "read_matpower": "io",
     "save_case": "io",
+    "write_back": "io",
 }
 __all__ = ["__version__", *_HOMES]
 

@@ -15,12 +15,12 @@ from casuc.system import Table
 ROOT = Path(__file__).parents[1]
 RELEASED = {
     "casuc": """Case InputError Result Schedule check_schedule compare dispatch load_case load_result planner_tables
-        difference edit_case read_matpower reproduce save_case solve solve_rolling sweep write_report""",
+        difference edit_case read_matpower reproduce save_case solve solve_rolling sweep write_report write_back""",
     "casuc.algebra": """Constraint Expression Model ModelError Parameter Solution Variable concatenate cos exp in_cone
         log sin sqrt""",
     "casuc.io": """Result Stage align_commitment case_digest check_model_size import_pglib_uc load_case load_result
         edit_case new_case read_commitment read_matpower read_toml save_case write_atomically write_table
-        write_workbook""",
+        write_workbook import_pandapower import_psse import_pypsa write_back""",
     "casuc.methods": "Options Progress dispatch solve",
     "casuc.methods.rescale": "none re_power re_ruc",
     "casuc.methods.rounding": "er naive uc_er",

@@ -68,9 +68,12 @@ def new(args: Namespace) -> int:
     return _announce_case(args.folder, io.new_case(args.network, args.folder))
 
 
-def import_pglib_uc(args: Namespace) -> int:
+def import_(args: Namespace) -> int:
     check_folder(args.folder)
-    return _announce_case(args.folder, io.import_pglib_uc(args.day, args.folder, args.network))
+    if args.format == "pglib-uc":
+        return _announce_case(args.folder, io.import_pglib_uc(args.day, args.folder, args.network))
+    importers = {"pypsa": io.import_pypsa, "pandapower": io.import_pandapower, "psse": io.import_psse}
+    return _announce_case(args.folder, importers[args.format](args.file, args.folder))
 
 
 def report(args: Namespace) -> int:
@@ -187,6 +190,6 @@ def _study(args: Namespace, study: Callable[..., Any], subject: str, **keywords:
     return outcome
 
 
-COMMANDS: dict[str, Callable[[Namespace], int]] = {"import": import_pglib_uc} | {
+COMMANDS: dict[str, Callable[[Namespace], int]] = {"import": import_} | {
     command.__name__: command for command in (solve, dispatch, check, info, new, report, compare, reproduce, sweep)
 }

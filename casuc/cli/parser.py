@@ -9,6 +9,11 @@ from casuc.version import __version__
 # An abbreviation that works today would break when a later release adds a flag.
 _STYLE: dict[str, Any] = {"allow_abbrev": False, "formatter_class": RawDescriptionHelpFormatter}
 _EXIT_CODES = "exit codes:\n  0 feasible, or done\n  1 no feasible schedule\n  2 bad input or usage"
+_MODELS = {
+    "pypsa": ("NETWORK.nc", "a PyPSA network in netCDF"),
+    "pandapower": ("NET.json", "a pandapower net in JSON"),
+    "psse": ("FILE.raw", "a PSS/E RAW file of revision 32 to 35"),
+}
 
 
 def build_parser() -> ArgumentParser:
@@ -80,15 +85,19 @@ def _info(commands: Any) -> None:
 
 
 def _new(commands: Any) -> None:
-    parser = _command(commands, "new", "make a case folder from a MATPOWER file", "new case30.m my_case")
-    parser.add_argument("network", metavar="NETWORK.m", help="a MATPOWER .m or .mat file")
+    parser = _command(commands, "new", "make a case folder from a MATPOWER or RAW file", "new case30.m my_case")
+    parser.add_argument("network", metavar="NETWORK.m", help="a MATPOWER .m or .mat file, or a PSS/E .raw file")
     _add_new_folder(parser)
 
 
 def _import(commands: Any) -> None:
     example = "import pglib-uc 2020-07-06.json my_case --network RTS_GMLC.m"
     importer = _command(commands, "import", "make a case folder from another format", example)
-    formats = importer.add_subparsers(title="formats", metavar="FORMAT", required=True)
+    formats = importer.add_subparsers(title="formats", dest="format", metavar="FORMAT", required=True)
+    for name, (file, what) in _MODELS.items():
+        parser = _command(formats, name, f"make a case folder from {what}", f"import {name} {file.lower()} my_case")
+        parser.add_argument("file", metavar=file, help=what)
+        _add_new_folder(parser)
     parser = _command(formats, "pglib-uc", "make a case folder from a day of PGLib-UC", example)
     parser.add_argument("day", metavar="DAY.json", help="a PGLib-UC file")
     _add_new_folder(parser)
@@ -155,7 +164,7 @@ def _examples(*examples: str) -> str:
 
 
 def _add_case(parser: ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help="a case folder, a MATPOWER file, or a bundled case's name")
+    parser.add_argument("case", metavar="CASE", help="a case folder, a MATPOWER or RAW file, or a bundled case's name")
 
 
 def _add_result(parser: ArgumentParser) -> None:

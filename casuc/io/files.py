@@ -38,6 +38,13 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     return data
 
 
+def refuse_pickle(path: PathLike, remedy: str) -> None:
+    if Path(path).suffix.lower() in (".p", ".pkl", ".pickle") or read_bytes(path).startswith(b"\x80"):
+        raise InputError(
+            f"{path}: a pickle, which casuc never opens, since that can run any code; save it with {remedy}"
+        )
+
+
 def read_text(path: PathLike, limit: int = MAX_FILE_BYTES, *, lenient: bool = False) -> str:
     """A text file with its line ends made uniform. `lenient` is for formats that have letters only in comments."""
     data = read_bytes(path, limit)

@@ -1,8 +1,9 @@
-"""Turn a case folder, a MATPOWER file or a PYPOWER dict into a Case."""
+"""Turn a case folder, a network file or another tool's network into a Case."""
 
 import logging
 import os
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -27,17 +28,19 @@ from casuc.io.cases.source.inputs import Inputs
 from casuc.io.cases.source.memory import remembering
 from casuc.io.cases.source.notices import noting_warnings
 from casuc.io.faults import Faults, quoted
+from casuc.io.foreign.draft import Draft
+from casuc.io.foreign.sources import draft_of
 from casuc.io.matpower.columns import USED_FIELDS
 from casuc.io.matpower.reader import Grid, grid_from, read_grid
 from casuc.io.matpower.unmodelled import unmodelled
 from casuc.spelling import advice
-from casuc.system import Case, InputError, PathLike
+from casuc.system import Case, InputError
 
 log = logging.getLogger(__name__)
 
 
 def load_case(
-    source: PathLike | Mapping[str, Any] | Case,
+    source: Any,
     *,
     units: Any = None,
     periods: Any = None,
@@ -49,7 +52,8 @@ def load_case(
     shed_cost_per_mwh: float | None = None,
     contingencies: Any = None,
 ) -> Case:
-    """Read a case folder, a bundled case such as "six_bus", a MATPOWER file or a PYPOWER dict.
+    """Read a case folder, a bundled case such as "six_bus", a MATPOWER or RAW file, a PYPOWER dict, or a network of
+    PyPSA or pandapower.
 
     `units`, `periods` and `storage` stand in for their CSV files: a dict of columns, a DataFrame or a path.
     The other keywords stand in for case.toml. A network without periods is one period at its own loads.
@@ -67,6 +71,8 @@ def load_case(
         if any(value is not None for value in (units, periods, storage, *overrides.values())):
             raise InputError("a Case is complete and takes no keywords; change it with edit_case instead")
         return with_contingencies(source, contingencies)
+    if draft := draft_of(source):
+        return with_contingencies(_from_draft(draft, units, periods, storage, overrides), contingencies)
     faults = Faults()
     if isinstance(source, Mapping):
         settings = read_settings(None, overrides, "case", faults)
@@ -93,6 +99,22 @@ def load_case(
     for sentence in unmodelled(grid):
         log.warning("%s: %s", grid.source, sentence)
     return with_contingencies(case, contingencies)
+
+
+def _from_draft(draft: Draft, units: Any, periods: Any, storage: Any, overrides: dict[str, Any]) -> Case:
+    """A keyword may add what the model lacks, but replaces no table of it."""
+    faults, notes = Faults(), draft.notes
+    taken = {"units": units, "periods": draft.periods and periods, "storage": draft.storage and storage}
+    taken["step_minutes"] = draft.periods and overrides["step_minutes"]
+    for keyword in (keyword for keyword, value in taken.items() if value is not None):
+        faults.add(keyword, f"{notes.source} has its own; load it without them, and then use edit_case")
+    own = {"step_minutes": draft.settings.step_minutes, "line_limit": draft.settings.line_limit}
+    given = {key: value for key, value in overrides.items() if value is not None}
+    settings = read_settings(None, own | given, draft.settings.name, faults)
+    case = assemble_case(draft.grid, draft.units, draft.periods or periods, settings, faults, draft.storage or storage)
+    for sentence in (*notes.assumptions, *notes.losses):
+        log.warning("%s: %s", notes.source, sentence)
+    return case
 
 
 def assemble_case(
@@ -168,9 +190,7 @@ def _assemble(
     warn_of_odd_units(case.units, unit_sheet.sheet.source)
     warn_of_unused_ramps(grid, case.units)
     case = with_shedding(without_dead_islands(case, grid.source), settings.shed_cost_per_mwh)
-    matrices = Grid(
-        {name: value for name, value in grid.ppc.items() if name in USED_FIELDS}, grid.source, grid.lines, grid.places
-    )
+    matrices = replace(grid, ppc={name: value for name, value in grid.ppc.items() if name in USED_FIELDS})
     return case, Inputs(matrices, unit_sheet.cells(), period_sheet.parsed(), stores.cells(), settings)
 
 

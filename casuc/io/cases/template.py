@@ -1,5 +1,6 @@
 """Make a first case folder from a network that has no commitment data."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,58 +12,70 @@ from casuc.io.cases.folder import write_folder
 from casuc.io.cases.loading import assemble_case
 from casuc.io.cases.settings import Settings
 from casuc.io.faults import Faults
+from casuc.io.foreign.draft import ASSUMED_PRICE, Draft, Notes
+from casuc.io.foreign.psse.conversion import psse_draft
+from casuc.io.foreign.sources import is_raw_file
 from casuc.io.matpower.columns import POLYNOMIAL
 from casuc.io.matpower.reader import Grid, read_grid
 from casuc.io.matpower.unmodelled import unmodelled
 from casuc.spelling import listed
 from casuc.system import Array, PathLike, Table
 
+log = logging.getLogger(__name__)
+
 # Per hour, from 0 at the night's trough to 1 at the evening's peak.
 _DAY_SHAPE = np.interp(np.arange(1, 25), [1, 4, 6, 9, 12, 15, 19, 21, 24], [0.2, 0, 0.1, 0.7, 0.85, 0.8, 1, 0.85, 0.3])
 _TROUGH = 0.85  # of the peak
 _SHARE_OF_CAPACITY = 0.9  # leaves room for losses
-_ASSUMED_PRICE = 30  # per MWh
+_LIMITED = {"power": "apparent power", "current": "the current"}
 
 
 def new_case(network_path: PathLike, folder: PathLike) -> list[str]:
-    """Write a day-long case for a MATPOWER file, with tables to edit. Never overwrites a file.
+    """Write a day-long case for a MATPOWER or RAW file, with tables to edit. Never overwrites a file.
 
     Returns the sentences that say which values are assumptions; the folder keeps them in NOTES.md.
     """
-    grid = read_grid(network_path)
-    left_out = unmodelled(grid)
-    grid, repairs = _completed(grid)
-    rows = np.flatnonzero(grid.live_gens)
-    names = grid.gen_names or []
-    usable = len(set(names)) == len(grid.ppc["gen"]) and all(name.isprintable() and name for name in names)
-    named: dict[str, Any] = {"gen": rows + 1, "name": [names[row] if usable else f"G{row + 1}" for row in rows]}
-    settings = Settings(Path(network_path).stem)
+    draft = psse_draft(network_path) if is_raw_file(network_path) else _matpower_draft(network_path)
+    grid, settings, rows = draft.grid, draft.settings, np.flatnonzero(draft.grid.live_gens)
+    named: dict[str, Any] = {"gen": rows + 1, "name": [draft.units["name"][row] for row in rows]}
     case = assemble_case(grid, named, None, settings, Faults())  # faults are named by their line in the user's file
 
     units = Table(**{column: [None] * len(rows) for column in UNIT_COLUMNS} | named | {"kind": case.units.kind})
     load, load_note = _day_of_load(grid)
     periods = Table(period=range(1, 25), **load, reserve_mw=np.zeros(24))
     notes = [
-        f"The network comes from {Path(network_path).name}; MATPOWER files hold no commitment data.",
-        *repairs,
+        f"The network comes from {Path(network_path).name}; such files hold no commitment data.",
+        *draft.notes.assumptions,
         load_note,
         "Assumed in periods.csv: no spinning reserve.",
         "Assumed in units.csv: every generator with active power is a thermal unit that may be switched on and off.",
         "Assumed by the empty cells of units.csv: minimum up and down times of one period, no limits on ramps, "
         "start-up or shut-down, and an unknown initial state.",
-        "Assumed in case.toml: steps of 60 minutes, and RATE_A limits apparent power.",
-        *left_out,
+        f"Assumed in case.toml: steps of 60 minutes, and RATE_A limits {_LIMITED[settings.line_limit]}.",
+        *draft.notes.losses,
     ]
-    write_folder(folder, grid.ppc, units, periods, settings, notes)
+    write_folder(folder, grid.ppc, units, periods, settings, notes + draft.notes.legend)
+    for loss in draft.notes.losses if is_raw_file(network_path) else ():
+        log.warning("%s: %s", network_path, loss)
     return notes
+
+
+def _matpower_draft(path: PathLike) -> Draft:
+    grid = read_grid(path)
+    left_out = unmodelled(grid)
+    grid, repairs = _completed(grid)
+    names, count = grid.gen_names or [], len(grid.ppc["gen"])
+    usable = len(set(names)) == count and all(name.isprintable() and name for name in names)
+    units = Table(gen=range(1, count + 1), name=names if usable else [f"G{row + 1}" for row in range(count)])
+    return Draft(grid, units, Settings(Path(path).stem), Notes(str(path), repairs, left_out))
 
 
 def _completed(grid: Grid) -> tuple[Grid, list[str]]:
     """Fill in what a file made for power flows may lack: costs, and finite limits on active power."""
     grid, notes = replace(grid, ppc=grid.ppc | {"gen": grid.ppc["gen"].copy()}), []
     if not len(grid.ppc.get("gencost", ())):
-        grid.ppc["gencost"] = np.tile([POLYNOMIAL, 0.0, 0, 2, _ASSUMED_PRICE, 0], (len(grid.ppc["gen"]), 1))
-        notes.append(f"Assumed in network.m: every unit costs {_ASSUMED_PRICE} per MWh, since the file has no costs.")
+        grid.ppc["gencost"] = np.tile([POLYNOMIAL, 0.0, 0, 2, ASSUMED_PRICE, 0], (len(grid.ppc["gen"]), 1))
+        notes.append(f"Assumed in network.m: every unit costs {ASSUMED_PRICE} per MWh, since the file has no costs.")
     grid.ppc["gencost"] = grid.ppc["gencost"][: len(grid.ppc["gen"])]
     ample = max(np.ceil(2 * np.nansum(abs(grid["PD"]))), 1.0)
     for column, unlimited, limit in (("PMAX", np.inf, ample), ("PMIN", -np.inf, -ample)):

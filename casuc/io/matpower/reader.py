@@ -30,6 +30,7 @@ class Grid:
     source: str
     lines: Mapping[str, list[int]] = field(default_factory=dict)
     places: Mapping[tuple[str, int | None], str] = field(default_factory=dict)  # of the cells that came from elsewhere
+    labels: Mapping[str, Any] = field(default_factory=dict)  # by matrix, what each row is in another tool's model
 
     def __getitem__(self, column: str) -> Array:
         matrix, index = PLACES[column]
@@ -75,6 +76,8 @@ class Grid:
         if (name, row) in self.places:
             return self.places[name, row]
         matrix = PLACES[name][0] if name in PLACES else name
+        if row is not None and row < len(self.labels.get(matrix, ())):
+            return f"{self.source}, {self.labels[matrix][row]}" + f", as {name.rpartition('.')[2]}" * (name in PLACES)
         lines = self.lines.get(matrix)
         line = f", line {lines[min(row or 0, len(lines) - 1)]}" if lines else ""
         column = f", column {PLACES[name][1] + 1} ({name.rpartition('.')[2]})" if name in PLACES else ""
@@ -99,7 +102,9 @@ def read_matpower(path: PathLike) -> dict[str, Any]:
 
 def read_grid(path: PathLike) -> Grid:
     suffix = Path(path).suffix.lower()
-    if suffix in (".py", ".raw", ".json", ".csv", ".toml", ".xlsx"):
+    if tool := {".nc": "pypsa", ".json": "pandapower", ".raw": "psse"}.get(suffix):
+        raise InputError(f"{path}: not a MATPOWER file; `casuc import {tool}` makes a case folder from that tool's")
+    if suffix in (".py", ".csv", ".toml", ".xlsx"):
         raise InputError(f"{path}: not a MATPOWER file; give a .m or .mat file, or the folder of a case")
     if suffix != ".mat":
         fields, lines = read_script(read_text(path, lenient=True), str(path), USED_FIELDS)

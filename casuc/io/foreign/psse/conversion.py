@@ -1,0 +1,111 @@
+"""A RAW file as the tables of a case."""
+
+from pathlib import Path
+
+import numpy as np
+
+from casuc.io.cases.settings import Settings
+from casuc.io.foreign.draft import ASSUMED_PRICE, Draft, Notes, add_end_shunts, distinct_names, matrix
+from casuc.io.foreign.psse.branches import Branches, lines, switches, three_windings, two_windings
+from casuc.io.foreign.psse.buses import Buses, bus_matrix
+from casuc.io.foreign.psse.records import RawFile
+from casuc.io.matpower.columns import POLYNOMIAL, PQ
+from casuc.io.matpower.reader import Grid
+from casuc.system import Array, PathLike, Table
+
+_NO_LIMIT = 9999  # MW, as PSS/E writes it
+_LEAST_REACTANCE = 1e-5
+# By section, the field that is 0 for a device out of service, and its default.
+_DEVICES = {
+    "two-terminal DC": ("MDC", 0),
+    "VSC DC": ("MDC", 1),
+    "multi-terminal DC": ("MDC", 0),
+    "FACTS": ("MODE", 1),
+    "induction machine": ("STAT", 1),
+}
+_UNUSED = ("area", "impedance correction", "multi-section line", "zone", "inter-area transfer", "owner", "substation")
+
+
+@np.errstate(all="ignore")  # a field at fault is NaN
+def psse_draft(path: PathLike) -> Draft:
+    notes = Notes(str(path))
+    raw = RawFile(path, notes.faults)
+    base, buses = float(raw.header.numbers("SBASE", 100)[0]), Buses(raw)
+    raw.header.refuse_where(np.array([base < 1e-6 or base > 1e9]), "SBASE", "expected the base in MVA, such as 100")
+    notes.faults.raise_any()
+
+    bus, (gen, names) = bus_matrix(raw, buses, notes), _generators(raw, buses, base, notes)
+    parts = [lines(raw, buses), switches(raw, buses), two_windings(raw, buses, base, notes)]
+    stars, legs = three_windings(raw, buses, base, notes)
+    branches = Branches.joined([*parts, legs])
+    _note_other_sections(raw, notes)
+    notes.faults.raise_any()
+
+    notes.assume(f"every unit costs {ASSUMED_PRICE} per MWh, since a RAW file has no costs.")
+    costs = np.tile([POLYNOMIAL, 0.0, 0, 2, ASSUMED_PRICE, 0], (len(gen), 1))
+    ppc = {"baseMVA": base, "bus": np.vstack([bus, stars]), "gen": gen, "branch": branches.matrix, "gencost": costs}
+    labels = {"bus": buses.data.labels, "gen": raw["generator"].labels, "branch": branches.labels}
+    grid = Grid(ppc, raw.source, labels=labels)
+    add_end_shunts(grid, branches.at_from, branches.at_to, notes)
+    _mend_short_circuits(grid, branches.labels, notes)
+    notes.name("Branches, by their place in the RAW file", range(1, len(branches.labels) + 1), branches.labels)
+    units = Table(
+        gen=range(1, len(gen) + 1), name=names, in_service=[None if on else False for on in grid["GEN_STATUS"]]
+    )
+    notes.assume("each generator may be switched on and off freely, with no minimum times, ramps or reserve.")
+    return Draft(grid, units, Settings(Path(path).stem, line_limit=_line_limit(raw, notes)), notes)
+
+
+def _generators(raw: RawFile, buses: Buses, base: float, notes: Notes) -> tuple[Array, list[str]]:
+    data = raw["generator"]
+    rows, output, is_on = buses.rows(data, "I"), data.numbers("PG", 0), data.choices("STAT", (0, 1), 1) == 1
+    at_load_bus = is_on & (buses.types[rows] == PQ)
+    notes.lose("Generators at buses of type 1 are out of service, as in PSS/E: {}.", data.labels[at_load_bus])
+    least = data.numbers("PB", -_NO_LIMIT)
+    notes.assume("a minimum of 0, or else of PG, where PB is -9999: {}.", data.labels[least <= -_NO_LIMIT])
+    gen = matrix(
+        "gen",
+        len(data),
+        GEN_BUS=buses.numbers[rows],
+        PG=output,
+        QG=data.numbers("QG", 0),
+        QMAX=data.numbers("QT", _NO_LIMIT),
+        QMIN=data.numbers("QB", -_NO_LIMIT),
+        VG=data.numbers("VS", 1),
+        MBASE=data.numbers("MBASE", base),
+        GEN_STATUS=is_on & ~at_load_bus,
+        PMAX=data.numbers("PT", _NO_LIMIT),
+        PMIN=np.where(least <= -_NO_LIMIT, output.clip(max=0), least),
+    )
+    names = [f"{bus:.0f}_{machine or 1}" for bus, machine in zip(buses.numbers[rows], data.texts("ID"), strict=True)]
+    return gen, distinct_names(names, data.labels.tolist())
+
+
+def _note_other_sections(raw: RawFile, notes: Notes) -> None:
+    for section, (field, default) in _DEVICES.items():
+        data = raw[section]
+        problem = "casuc cannot carry this device over; write 0 here, and put a load, unit or DC line in its place"
+        data.refuse_where(abs(data.numbers(field, default)) > 0, field, problem)
+    notes.refuse("{}: casuc has no GNE devices; remove them", raw["GNE"].labels[:1])
+    unused = [section for section in (*_UNUSED, *_DEVICES) if raw.records.get(section)]
+    notes.lose("Left out, since they do not change the power flow: the data on {}.", unused)
+    notes.lose(
+        "The file ends with no Q, before its {} data; it may have been cut off.", set(raw.absent) & {"switched shunt"}
+    )
+
+
+def _mend_short_circuits(grid: Grid, labels: Array, notes: Notes) -> None:
+    """A star's leg is a difference, which may leave a rounding error in place of 0."""
+    is_shorted = np.hypot(grid["BR_R"], grid["BR_X"]) < 1e-10
+    grid["BR_R"][is_shorted], grid["BR_X"][is_shorted] = 0, _LEAST_REACTANCE
+    notes.lose(f"Branches without impedance get a reactance of {_LEAST_REACTANCE:g} p.u.: {{}}.", labels[is_shorted])
+
+
+def _line_limit(raw: RawFile, notes: Notes) -> str:
+    of_transformers, of_lines = (
+        "current" if raw.header.numbers(name, 0)[0] > 0 else "power" for name in ("XFRRAT", "NXFRAT")
+    )
+    differs = of_transformers != of_lines and raw.records.get("transformer")
+    notes.lose("The ratings of transformers limit the {}, as those of the lines do.", [of_lines] if differs else [])
+    notes.assume("the first rating is the normal one, and the third, or else the second, holds after an outage.")
+    return of_lines
