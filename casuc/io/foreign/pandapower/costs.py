@@ -20,11 +20,11 @@ class Costs:
         of_reactive = np.any(
             [poly.numbers(name, 0) for name in ("cq0_eur", "cq1_eur_per_mvar", "cq2_eur_per_mvar2")], axis=0
         )
-        reactive = [*poly.labels[of_reactive], *pwl.labels[[kind == "q" for kind in _cells(pwl, "power_type")]]]
+        reactive = [*poly.labels[of_reactive], *pwl.labels[[kind == "q" for kind in pwl.cells("power_type")]]]
         notes.refuse("{}: casuc has no costs of reactive power; remove them", reactive)
         terms = np.column_stack([poly.numbers(name, 0) for name in ("cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur")])
-        for elements, data in ((poly, terms), (pwl, _cells(pwl, "points"))):
-            owners = zip(map(str, _cells(elements, "et")), elements.numbers("element").tolist(), strict=True)
+        for elements, data in ((poly, terms), (pwl, pwl.cells("points"))):
+            owners = zip(map(str, elements.cells("et")), elements.numbers("element").tolist(), strict=True)
             for owner, label, cost in zip(owners, elements.labels, data, strict=True):
                 notes.refuse(
                     "{}: its element has a cost already; keep one",
@@ -34,9 +34,9 @@ class Costs:
 
     def row(self, table: str, index: int, slope: float = 1, offset: float = 0) -> list[float]:
         """In terms of x, where the element's p_mw is `slope * x + offset`."""
-        label, cost = self._unread.pop((table, index), (None, None))
-        if label is None:
+        if (table, index) not in self._unread:
             return FREE
+        label, cost = self._unread.pop((table, index))
         if label.startswith("poly_cost"):
             square, linear, _ = cost
             terms = square * slope**2, (2 * square * offset + linear) * slope, float(np.polyval(cost, offset))
@@ -60,7 +60,3 @@ class Costs:
             "Left out, as in runopp: {}, whose element is not dispatched.",
             [label for label, _ in self._unread.values()],
         )
-
-
-def _cells(elements: Elements, column: str) -> list[Any]:
-    return elements.table[column].tolist() if column in elements.table else [None] * len(elements)

@@ -27,11 +27,14 @@ class Elements:
 
     @property
     def names(self) -> list[str]:
-        return list(map(as_text, self.table["name"])) if "name" in self.table else [""] * len(self)
+        return list(map(as_text, self.cells("name")))
 
     @property
     def in_service(self) -> Flags:
         return self.flags("in_service", True)
+
+    def cells(self, column: str) -> list[Any]:
+        return self.table[column].tolist() if column in self.table else [None] * len(self)
 
     def numbers(self, column: str, default: Any = np.nan) -> Array:
         cells = self.table.get(column, pd.Series(np.nan, self.table.index))

@@ -103,8 +103,9 @@ def _check(net: Any, source: str) -> None:
             for row in np.flatnonzero(elements.in_service & ~np.isfinite(elements.numbers(column)))[:1]:
                 raise elements.error(row, column, "expected a finite number")
     switches = Elements(net, "switch", source)
-    for code, kind in _SWITCHED.items() if len(switches) else ():
-        switches.check_members("element", net[kind].index, kind, rows=(switches.table.get("et") == code).to_numpy())
+    for code, kind in _SWITCHED.items():
+        is_of_kind = np.array([cell == code for cell in switches.cells("et")], bool)
+        switches.check_members("element", net[kind].index, kind, is_of_kind)
 
 
 def _through_to_ppc(net: Any, notes: Notes) -> tuple[Any, dict[str, Any]]:

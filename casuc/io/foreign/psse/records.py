@@ -14,14 +14,14 @@ from casuc.io.limits import MAX_BUSES, MAX_MAGNITUDE, MAX_MATRIX_ROWS, MAX_SCRIP
 from casuc.system import Array, InputError, PathLike
 
 _TEXT_OR_COMMENT = re.compile(r"""'[^'\n]*'|"[^"\n]*"|/.*|@!.*""")
-_BLANKS_BETWEEN = re.compile(r"(?<=[^\s,])[ \t]++(?=[^\s,])")
-_MARK = "\0"  # before the number of a text in quotes
+_MARK = "\0"  # around the number of a text in quotes
+_PUT_ASIDE = re.compile(rf"{_MARK}(\d+){_MARK}")
 _MOST_LINES = 5 * MAX_MATRIX_ROWS
 
 
 class Line(NamedTuple):
     number: int
-    cells: list[str]
+    cells: tuple[str, ...]  # which, unlike a list, the garbage collector need not search
 
 
 Record = Sequence[Line]
@@ -87,7 +87,7 @@ class RawFile:
         self._texts: list[str] = []
         self._typed = _typed_lines(path)
         first = next((k for k, line in enumerate(self._typed) if not line.lstrip().startswith("@!")), 0)
-        self.header = Columns(self, "header", self._split(first, first + 1) or [Line(first + 1, [])])
+        self.header = Columns(self, "header", self._split(first, first + 1) or [Line(first + 1, ())])
         self._check_header()
         self._lines, self._next = self._split(first + 3, len(self._typed)), 0  # after two lines of titles
         self._skip_system_wide_data()
@@ -98,11 +98,7 @@ class RawFile:
         return Columns(self, section, [record[0] for record in self.records.get(section, [])])
 
     def text_of(self, cell: str) -> str:
-        return (
-            re.sub(f"{_MARK}(\\d+){_MARK}", lambda mark: self._texts[int(mark[1])], cell).strip()
-            if _MARK in cell
-            else cell.strip()
-        )
+        return _PUT_ASIDE.sub(lambda mark: self._texts[int(mark[1])], cell).strip()
 
     def _split(self, start: int, stop: int) -> list[Line]:
         def put_aside(match: re.Match[str]) -> str:
@@ -111,10 +107,15 @@ class RawFile:
             self._texts.append(match[0][1:-1])
             return f"{_MARK}{len(self._texts) - 1}{_MARK}"
 
-        text = _BLANKS_BETWEEN.sub(",", _TEXT_OR_COMMENT.sub(put_aside, "\n".join(self._typed[start:stop])))
-        if stray := re.search("['\"]", text):
-            raise self._error(start + 1 + text.count("\n", 0, stray.start()), "a quotation mark is not closed")
-        return [Line(k, line.split(",")) for k, line in enumerate(text.split("\n"), start + 1) if line.strip()]
+        text = _TEXT_OR_COMMENT.sub(put_aside, "\n".join(self._typed[start:stop]))
+        if (stray := max(map(text.find, "'\""))) >= 0:
+            raise self._error(start + 1 + text.count("\n", 0, stray), "a quotation mark is not closed")
+        # Without its padding, a field has blanks only where they part it from the next.
+        text = " ".join(filter(None, text.replace("\t", " ").split(" ")))
+        for sign in ",\n":
+            text = text.replace(f" {sign}", sign).replace(f"{sign} ", sign)
+        text = text.replace(" ", ",")
+        return [Line(k, tuple(line.split(","))) for k, line in enumerate(text.split("\n"), start + 1) if line.strip()]
 
     def _check_header(self) -> None:
         revision, is_change = self.header.numbers("REV")[0], self.header.numbers("IC", 0)
