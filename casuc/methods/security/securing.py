@@ -84,6 +84,8 @@ class _Period:
         self._outages = np.setdiff1d(case.contingencies.outages(case.network), given_up)
         self._flow: PowerFlow | None = None
         self._review: Review | None = None
+        self._limits: OutageLimits = ()
+        self._is_exact = self._is_full = True
         self.stiffness = 0.0
 
     def review(self, state: Array, limits: OutageLimits, round_number: int) -> Review:

@@ -109,10 +109,8 @@ def _set_loads(changes: Changes, net: Any, case: Case, x: Schedule, network: Con
 def _set_dc_lines(changes: Changes, lines: Elements, case: Case, x: Schedule, network: Converted) -> None:
     if not (operation := x.others.get("dc_lines")):
         return
-    is_forward, ends = (
-        runs_forward(lines),
-        {end: positions(case, network.buses(lines, f"{end}_bus")) for end in ("from", "to")},
-    )
+    is_forward = runs_forward(lines)
+    ends = {end: positions(case, network.buses(lines, f"{end}_bus")) for end in ("from", "to")}
     for name, sent in zip(operation.names, operation["p_from"][:, 0] * case.base_mva, strict=True):
         row = int(name) - 1
         changes["dcline", "p_mw"][lines.index[row]] = max(sent, _LEAST_FORWARD) if is_forward[row] else -max(sent, 0)

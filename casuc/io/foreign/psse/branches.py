@@ -58,10 +58,8 @@ def two_windings(raw: RawFile, buses: Buses, base: float, notes: Notes) -> Branc
 def three_windings(raw: RawFile, buses: Buses, base: float, notes: Notes) -> tuple[Array, Branches]:
     """The rows of the star buses, and a branch to them from each winding."""
     group = _Transformers(raw, 3, buses, base, notes)
-    state, star = (
-        group.data.choices("STAT", range(5), 1),
-        np.nanmax([0, *buses.numbers]) + 1 + np.arange(len(group.data)),
-    )
+    state = group.data.choices("STAT", range(5), 1)
+    star = np.nanmax([0, *buses.numbers]) + 1 + np.arange(len(group.data))
     z12, z23, z31 = map(group.impedance, ("1-2", "2-3", "3-1"))
     legs = [
         Branches.of(
@@ -115,11 +113,9 @@ class _Transformers:
         return ratio
 
     def impedance(self, pair: str) -> Array:
-        r, x, mva = (
-            self.impedances.numbers(f"R{pair}", 0),
-            self.impedances.numbers(f"X{pair}"),
-            self._mva(pair, self._cz != 1),
-        )
+        r = self.impedances.numbers(f"R{pair}", 0)
+        x = self.impedances.numbers(f"X{pair}")
+        mva = self._mva(pair, self._cz != 1)
         is_loss = self._cz == 3  # then R is the load loss in watts, and X the size of the impedance
         r = np.where(is_loss, r / 1e6 / mva, r)
         self.impedances.refuse_where(is_loss & (abs(x) < abs(r)), f"X{pair}", "the load loss alone needs more")

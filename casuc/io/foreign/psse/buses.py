@@ -12,11 +12,9 @@ class Buses:
         self.data = data = raw["bus"]
         if not len(data):
             raise InputError(f"{raw.source}: has no bus data")
-        self.numbers, self.kv, self.types = (
-            data.numbers("I"),
-            data.numbers("BASKV", 0),
-            data.choices("IDE", (1, 2, 3, 4), 1),
-        )
+        self.numbers = data.numbers("I")
+        self.kv = data.numbers("BASKV", 0)
+        self.types = data.choices("IDE", (1, 2, 3, 4), 1)
         self._order = np.argsort(self.numbers)
 
     def rows(self, data: Columns, name: str) -> Indices:

@@ -26,11 +26,9 @@ def write_snapshots(case: Case, x: Schedule, network: Any) -> None:
         raise InputError(f"the network has {count} snapshots, and the case {case.n_periods} periods; make them agree")
     kinds = ("Bus", "Generator", "StorageUnit", "Store", "Link", "Load")
     buses, generators, units, stores, links, loads = (Components(network, kind, notes) for kind in kinds)
-    names, of_stores, of_links = (
-        names_in_case(generators),
-        store_names(units, stores),
-        [str(k + 1) for k in range(len(links))],
-    )
+    names = names_in_case(generators)
+    of_stores = store_names(units, stores)
+    of_links = [str(k + 1) for k in range(len(links))]
     check_same_grid(case, passive_grid(network, notes))
     check_known(case, "units", _active(names, generators.buses(), generators.active))
     check_known(
