@@ -19,7 +19,6 @@ PEER_SECONDS = 120
 def as_pypsa(case):
     """The DC network. HiGHS solves no MIQP, so each cost is the straight line from the minimum to the maximum."""
     grid, units, base = case.network, case.units, case.base_mva
-    pypsa.options.api.legacy_string_dtype = False
     network, buses = pypsa.Network(), grid.bus_numbers.astype(str)
     network.set_snapshots(range(case.n_periods))
     network.add("Bus", buses)
