@@ -172,8 +172,9 @@ def _add_result(parser: ArgumentParser) -> None:
 
 
 def _add_contingencies(parser: ArgumentParser) -> None:
-    purpose = "the branch outages to survive, one at a time (default: as the case says)"
-    parser.add_argument("--contingencies", metavar="all|none|FILE.csv", help=purpose)
+    purpose = "the branch outages to survive, one at a time; FILE is a table or a MATPOWER change table"
+    purpose += " (default: as the case says)"
+    parser.add_argument("--contingencies", metavar="all|none|FILE", help=purpose)
 
 
 def _add_new_folder(parser: ArgumentParser) -> None:

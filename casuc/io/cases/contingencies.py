@@ -1,9 +1,10 @@
-"""Which outages a case must survive: from "all", "none", a table or a list of branches."""
+"""Which outages a case must survive: from "all", "none", a table, a MATPOWER change table or a list of branches."""
 
 import logging
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,15 @@ import numpy as np
 from casuc.io.cases.source.memory import inputs_of
 from casuc.io.faults import Faults, quoted
 from casuc.io.limits import MAX_MATRIX_ROWS
+from casuc.io.matpower.change_table import read_branch_outages
+from casuc.io.matpower.columns import CHANGE_TABLE_INDEX
 from casuc.io.matpower.reader import Grid
+from casuc.io.tables.cells import Number
+from casuc.io.tables.csv_file import Rows
 from casuc.io.tables.frames import is_frame, is_series
-from casuc.io.tables.sheet import Layout, Sheet, read_sheet
+from casuc.io.tables.sheet import Column, Layout, Sheet, read_sheet
 from casuc.spelling import closest
-from casuc.system import Array, Case, Contingencies, InputError, Result, Table
+from casuc.system import Array, Case, Contingencies, InputError, PathLike, Result, Table
 
 log = logging.getLogger(__name__)
 
@@ -58,6 +63,8 @@ def _sheet(given: Any, faults: Faults) -> Sheet:
     expected = "expected 'all', 'none', a list of rows of mpc.branch, or a table with the column 'branch'"
     if isinstance(given, str) and not os.path.exists(given) and (not given or closest(given, WORDS)):
         raise InputError(f"contingencies: found {quoted(given)}; {expected}")
+    if isinstance(given, str | os.PathLike) and Path(given).suffix.lower() in (".m", ".mat"):
+        return _sheet_of_change_table(given, faults)
     if not (isinstance(given, str | os.PathLike | Mapping | Table) or is_frame(given)):
         if not isinstance(given, Iterable) or isinstance(given, bytes):
             raise InputError(f"contingencies: found {quoted(given)}; {expected}")
@@ -68,6 +75,14 @@ def _sheet(given: Any, faults: Faults) -> Sheet:
         raise faults.error()
     if not len(sheet):
         raise InputError(f"{sheet.where()}: lists no branch; add rows of mpc.branch, or leave the list out")
+    return sheet
+
+
+def _sheet_of_change_table(path: PathLike, faults: Faults) -> Sheet:
+    branches, lines = read_branch_outages(path)
+    cells: list[str] = [Number(f"{branch:.15g}") for branch in branches]
+    sheet = Sheet(str(path), Rows(["branch"], [[cell] for cell in cells], lines[0], lines, separator="\t"), faults)
+    sheet.columns["branch", ""] = Column("CT_ROW", CHANGE_TABLE_INDEX["CT_ROW"] - 1, cells)
     return sheet
 
 

@@ -14,6 +14,8 @@ from casuc.system import Array, Flags, Network
 
 log = assembly_logger(__name__)
 
+_NO_TYPE = 0  # MATPOWER defines no such bus type, but files of other tools have it
+
 
 def check_grid(grid: Grid, faults: Faults) -> None:
     """Note every wrong value that the problem would use. Rows out of service may hold anything."""
@@ -35,7 +37,8 @@ def _check_buses(grid: Grid, faults: Faults) -> None:
     repeated = np.ones(len(numbers), bool)
     repeated[np.unique(numbers, return_index=True)[1]] = False
     grid.refuse(faults, "BUS_I", whole & repeated, "a duplicate of an earlier bus; give each bus its own number")
-    grid.refuse(faults, "BUS_TYPE", ~np.isin(grid["BUS_TYPE"], (PQ, PV, REFERENCE, ISOLATED)), "expected 1, 2, 3 or 4")
+    is_known = np.isin(grid["BUS_TYPE"], (_NO_TYPE, PQ, PV, REFERENCE, ISOLATED))
+    grid.refuse(faults, "BUS_TYPE", ~is_known, "expected 1, 2, 3 or 4")
     check_finite(grid, faults, live, "PD", "QD", "GS", "BS", "VMAX", "VMIN")
     grid.refuse(faults, "VMIN", live & (grid["VMIN"] < 0), "a voltage limit cannot be negative")
     grid.refuse(faults, "VMAX", live & (grid["VMAX"] == 0) & (grid["VMIN"] == 0), "give voltage limits, in p.u.")
@@ -120,6 +123,8 @@ def build_network(grid: Grid, line_limit: str) -> Network:
         names = listed(network.branch_names[branch] for branch in one_sided)
         meaning = "binds, as in MATPOWER, though PYPOWER ignores it; write -360 or 360 for no limit"
         log.warning("%s: branch %s: the 0 in only one of ANGMIN and ANGMAX %s", grid.source, names, meaning)
+    if (untyped := network.bus_numbers[grid["BUS_TYPE"][buses] == _NO_TYPE]).size:
+        log.warning("%s: bus %s has type 0, and is read as a load bus (type 1)", grid.source, listed(untyped))
     chosen = reference_buses(grid, network, network.is_reference)
     if (spare := network.bus_numbers[network.is_reference & ~chosen]).size:
         log.warning("%s: an island has one reference angle, so that of bus %s is free", grid.source, listed(spare))

@@ -20,15 +20,26 @@ def read_script(
 
     A field that is not among those `needed` is None if it cannot be evaluated. By default all are needed.
     """
-    script = _Script(Scanner(text, source), needed)
-    script.faults.attempt(script.follow)
-    script.faults.raise_any()
+    script = _followed(text, source, "mpc", needed)
     prefix = f"{script.output}."
     names = {name.removeprefix(prefix): name for name in script.variables if name.startswith(prefix)}
     return (
         {field: _plain(script.variables[name]) for field, name in names.items()},
         {field: script.lines[name] for field, name in names.items()},
     )
+
+
+def read_output(text: str, source: str, variable: str) -> tuple[Any, list[int]]:
+    """The value that the file's function returns, or else that of a script's variable, and the lines of its rows."""
+    script = _followed(text, source, variable, ())
+    return _plain(script.variables.get(script.output)), script.lines.get(script.output, [])
+
+
+def _followed(text: str, source: str, output: str, needed: Collection[str] | None) -> "_Script":
+    script = _Script(Scanner(text, source), output, needed)
+    script.faults.attempt(script.follow)
+    script.faults.raise_any()
+    return script
 
 
 def _plain(value: Any) -> Any:
@@ -38,12 +49,12 @@ def _plain(value: Any) -> Any:
 
 
 class _Script:
-    def __init__(self, scanner: Scanner, needed: Collection[str] | None) -> None:
+    def __init__(self, scanner: Scanner, output: str, needed: Collection[str] | None) -> None:
         self.scanner, self.needed, self.faults = scanner, needed, Faults()
         self.evaluator = Evaluator(scanner, self.faults)
         self.variables = self.evaluator.variables
         self.lines: dict[str, list[int]] = {}
-        self.output = "mpc"
+        self.output = output  # unless the header of a function names another
         self._structs: set[str] = set()
         self._open_ifs = 0
 

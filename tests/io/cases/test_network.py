@@ -3,6 +3,7 @@ import pytest
 from numpy import inf
 from numpy.testing import assert_allclose
 
+import casuc
 from casuc.io import load_case, read_matpower
 
 ISLAND = "mpc.branch([4 5], BR_STATUS) = 0;"  # cuts off bus 6, which has G3 and no load
@@ -94,3 +95,11 @@ def test_a_single_angle_limit_of_zero_binds_aloud(folder, caplog):
     network = load_case(ppc).network
     assert (network.angle_min[1], network.angle_max[2]) == (0, 0)
     assert ["branch 2 (1-4), 3 (2-4): the 0" in message for message in caplog.messages] == [True]
+
+
+def test_a_bus_of_type_0_is_a_load_bus(folder, six_bus, assert_same, caplog):
+    case = folder.run("mpc.bus([3 5], BUS_TYPE) = 0;").load()
+    assert_same(case.network, six_bus.network)
+    assert_same(case.load_p, six_bus.load_p)
+    casuc.edit_case(case, buses={4: {"vmin_pu": 0.9}})
+    assert caplog.text.count("bus 3, 5 has type 0, and is read as a load bus") == 1
