@@ -93,8 +93,9 @@ class PeriodSheet:
         """Active and reactive load, bus x period."""
         live = grid.live_buses
         pd, qd = grid["PD"][live], grid["QD"][live]
-        scale = self._scale("load_mw", pd, "PD", np.ones(len(self.sheet)))
-        load_p, load_q = np.outer(pd, scale), np.outer(qd, self._scale("load_mvar", qd, "QD", scale))
+        active, reactive = ("load", "reactive load") if grid.labels else ("PD", "QD")  # in the user's terms
+        scale = self._scale("load_mw", pd, active, np.ones(len(self.sheet)))
+        load_p, load_q = np.outer(pd, scale), np.outer(qd, self._scale("load_mvar", qd, reactive, scale))
         numbers = [f"{number:.0f}" for number in grid["BUS_I"]]
         for bus, series, _ in self._targets("load_mw", "bus", numbers, live):
             load_p[bus] = series
