@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
@@ -18,6 +19,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     # BLAS reads this once, when NumPy loads. More threads only burn time on these sparse problems.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     is_own_process = argv is None
+    code = _exit_code(argv, is_own_process)
+    if is_own_process and "casuc.methods" in sys.modules:  # without them, no solver can be running
+        import_module("casuc.methods.signals").exit_without_waiting(code)
+    return code
+
+
+def _exit_code(argv: Sequence[str] | None, is_own_process: bool) -> int:
     try:
         arguments = build_parser().parse_args(argv)
         with stop.listening(), warnings_shown():

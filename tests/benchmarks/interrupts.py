@@ -3,6 +3,7 @@
     python tests/benchmarks/interrupts.py [COUNT]
 
 Each solve is the first of a new process. As from a terminal, the signal goes to its workers too.
+A sixth as many again strike inside HiGHS, a few milliseconds after one of its first calls on ieee118 has begun.
 """
 
 import os
@@ -30,12 +31,40 @@ except KeyboardInterrupt:
     outcome = "ended"
 print(outcome)
 """
+# The process says when the chosen call of HiGHS begins, and whether Ctrl-C found it running.
+IN_HIGHS = """
+import highspy, itertools, signal, sys
+from casuc import solve
+
+run, calls, is_running = highspy.Highs.run, itertools.count(1), False
+
+def announced(highs):
+    global is_running
+    if next(calls) == int(sys.argv[3]):
+        print("ready", flush=True)
+    is_running = True
+    status = run(highs)
+    is_running = False
+    return status
+
+def ctrl_c(*_):
+    global was_inside
+    was_inside = is_running
+    raise KeyboardInterrupt
+
+highspy.Highs.run, was_inside = announced, False
+signal.signal(signal.SIGINT, ctrl_c)
+result = solve(sys.argv[1], threads=int(sys.argv[2]))
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+print(0 if not was_inside else "ended" if result.interrupted else "inf")
+"""
 
 
-def interrupt(case, threads, delay):
-    """What became of one Ctrl-C, and after how many seconds. None if the solve was over before it."""
+def interrupt(script, arguments, delay):
+    """What became of one Ctrl-C, and after how many seconds. None if it missed what it was aimed at."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", SCRIPT, case, str(threads)], start_new_session=True, **pipes) as solve:
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    with subprocess.Popen(command, start_new_session=True, **pipes) as solve:
         solve.stdout.readline()
         time.sleep(delay)
         os.killpg(solve.pid, signal.SIGINT)
@@ -56,16 +85,17 @@ def interrupt(case, threads, delay):
 def main(count=300):
     long, moments, n_missed = generated("case118_ieee", periods=48), random.Random(0), 0
     header("case", "threads", "within, s", "interrupts", "ended", "with a traceback", "slowest, s")
-    for name, case, threads, span, share in [
-        ("six_bus", "six_bus", 1, 1.2, 0.4),
-        ("118 buses x 48", long, 1, 0.15, 0.3),
-        ("118 buses x 48", long, 2, 1.0, 0.1),
-        ("118 buses x 48", long, 1, 8.0, 0.1),
-        ("118 buses x 48", long, 2, 8.0, 0.1),
+    for name, script, case, threads, span, share in [
+        ("six_bus", SCRIPT, "six_bus", 1, 1.2, 0.4),
+        ("118 buses x 48", SCRIPT, long, 1, 0.15, 0.3),
+        ("118 buses x 48", SCRIPT, long, 2, 1.0, 0.1),
+        ("118 buses x 48", SCRIPT, long, 1, 8.0, 0.1),
+        ("118 buses x 48", SCRIPT, long, 2, 8.0, 0.1),
+        ("ieee118, inside HiGHS", IN_HIGHS, "ieee118", 1, 0.03, 1 / 6),
     ]:
         trials = []
         while len(trials) < round(share * int(count)):
-            if trial := interrupt(case, threads, moments.uniform(0, span)):
+            if trial := interrupt(script, (case, threads, moments.randint(1, 4)), moments.uniform(0, span)):
                 trials.append(trial)
         outcomes = Counter(outcome for outcome, _ in trials)
         n_ended, slowest = outcomes["ended"] + outcomes["noisy"], max((seconds for _, seconds in trials), default=0)

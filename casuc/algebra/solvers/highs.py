@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import scipy.sparse as sp
 from casuc.algebra.program import Outcome, Program
 from casuc.algebra.solvers.basis import Basis
 from casuc.algebra.solvers.highs_library import load_highs
-from casuc.algebra.solvers.highs_session import Session
+from casuc.algebra.solvers.highs_session import Session, branch_and_bound
 from casuc.algebra.solvers.linear_program import DEVEX, HIGHS_STATUS, UNDECIDED, LinearProgram
 from casuc.algebra.solvers.native import in_background
 from casuc.algebra.solvers.signals import raise_pending
@@ -48,11 +49,11 @@ class Highs:
         return replace(outcome, bound=None if outcome.bound is None else outcome.bound + constant)
 
     def solve_matrix(self, lp: LinearProgram) -> Outcome:
-        limits = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes} if lp.has_integers else {}
+        if lp.has_integers:  # through highspy, since CasADi's plugin cannot be stopped
+            limits = {"mip_rel_gap": self.gap, "mip_max_nodes": self.max_nodes}
+            return _decided(branch_and_bound, lp, self.time_limit, limits | (self.native or {}))
         if self.session:
-            return _decided(self.session.solve, lp, self.time_limit, limits | (self.native or {}))
-        if lp.has_integers:
-            return _decided(_call, lp, self.time_limit, limits | (self.native or {}))
+            return _decided(self.session.solve, lp, self.time_limit, self.native or {})
         if self.basis_file:
             basis = Basis()
             basis.load(Path(self.basis_file))
@@ -95,8 +96,7 @@ def _call(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Out
     matrix = sp.csc_array(lp.matrix).sorted_indices()
     pattern = ca.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
     settings = {"output_flag": False, "threads": 1, "time_limit": max(float(time_limit), 1e-3)} | settings
-    discrete = {"discrete": lp.integer.tolist()} if lp.integer is not None and lp.integer.any() else {}
-    solver = ca.conic("lp", "highs", {"a": pattern}, {"highs": settings, "error_on_fail": False} | discrete)
+    solver = ca.conic("lp", "highs", {"a": pattern}, {"highs": settings, "error_on_fail": False})
     given = {"g": lp.cost, "a": matrix.data, "lbx": lp.lower, "ubx": lp.upper, "lba": lp.row_lower, "uba": lp.row_upper}
     given = {name: np.ascontiguousarray(values, dtype=float) for name, values in given.items()}
     x, multipliers = np.zeros(matrix.shape[1]), np.zeros(matrix.shape[0])
@@ -106,16 +106,19 @@ def _call(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Out
     buffer.set_res(solver.index_out("x"), x.data)
     buffer.set_res(solver.index_out("lam_a"), multipliers.data)
     raise_pending()
-    if discrete or matrix.nnz > _SIMPLEX_NONZEROS:
-        in_background(run, keep_alive=(solver, buffer, given, x, multipliers))
+    if matrix.nnz > _SIMPLEX_NONZEROS:
+        in_background(partial(_run_holding, run, solver, buffer, given, x, multipliers))
     else:
         run()
     stats = buffer.stats()
     status = HIGHS_STATUS.get(stats["return_status"], "error")
     iterations = max(stats["simplex_iteration_count"], 0) + max(stats["ipm_iteration_count"], 0)
-    has_point = status == "optimal" or (stats["primal_solution_status"] == "Feasible" and status != "unbounded")
-    outcome = Outcome(status, x if has_point else None, iterations=iterations)
-    if discrete:
-        is_proven = status in ("optimal", "time_limit", "node_limit") and np.isfinite(stats["mip_dual_bound"])
-        return replace(outcome, bound=stats["mip_dual_bound"]) if is_proven else outcome
-    return replace(outcome, duals=-multipliers, bound=float(lp.cost @ x)) if status == "optimal" else outcome
+    if status == "optimal":
+        return Outcome(status, x, -multipliers, iterations=iterations, bound=float(lp.cost @ x))
+    has_point = stats["primal_solution_status"] == "Feasible" and status != "unbounded"
+    return Outcome(status, x if has_point else None, iterations=iterations)
+
+
+def _run_holding(run: Callable[[], None], *_memory: object) -> None:
+    """An interrupted call outlives its caller, so it must hold on to the memory that it reads and writes."""
+    run()

@@ -1,7 +1,9 @@
-"""HiGHS through highspy, which keeps an LP in memory from one solve to the next. CasADi's plugin cannot do that."""
+"""HiGHS through highspy, which can keep an LP in memory and stop a solve. CasADi's plugin can do neither."""
 
+import logging
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import highspy
@@ -9,13 +11,20 @@ import numpy as np
 import scipy.sparse as sp
 
 from casuc.algebra.axes import Array
+from casuc.algebra.errors import ModelError
 from casuc.algebra.program import Outcome
 from casuc.algebra.solvers.linear_program import DEVEX, HIGHS_STATUS, LinearProgram
 from casuc.algebra.solvers.native import in_background
 from casuc.algebra.solvers.signals import raise_pending
 
+log = logging.getLogger(__name__)
+
 _BROKEN = 1e-7  # HiGHS's own tolerance
 _SIMPLEX = DEVEX | {"presolve": "off"}  # presolve gains nothing once the lazy rows are left out
+
+
+class _Refused(Exception):
+    """HiGHS has not made a change, so the program that it holds is not ours."""
 
 
 class Session:
@@ -33,8 +42,12 @@ class Session:
 
     def solve(self, lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outcome:
         deadline, lp = time.monotonic() + time_limit, replace(lp, matrix=sp.csr_array(lp.matrix))
-        if lp.has_integers:
-            return _branch_and_bound(lp, deadline, settings)
+        try:
+            return self._solve_with_retries(lp, deadline, settings)
+        except _Refused as refusal:
+            return _failed(refusal, lp)
+
+    def _solve_with_retries(self, lp: LinearProgram, deadline: float, settings: dict[str, Any]) -> Outcome:
         outcome = self._solve_lazily(lp, deadline, _SIMPLEX | settings)
         if outcome.status == "error":  # numerical trouble
             self._last = None
@@ -54,12 +67,13 @@ class Session:
         if self._last and self._mark:
             basis, n_rows = self._mark
             later = _positions(len(self._rows))[n_rows:]
-            self._highs.deleteRows(len(later), later)
-            self._highs.setBasis(basis)
             self._rows = self._rows[:n_rows]
+            statuses = self._highs.deleteRows(len(later), later), self._highs.setBasis(basis)
+            if highspy.HighsStatus.kError in statuses:
+                self._last = None
 
     def _solve_lazily(self, lp: LinearProgram, deadline: float, settings: dict[str, Any]) -> Outcome:
-        last, self._last, iterations = self._last, None, 0  # an interrupted HiGHS runs on, and must be left alone
+        last, self._last, iterations = self._last, None, 0  # after an exception, the next solve starts anew
         if last and _continues(last.matrix, lp.matrix):
             self._update(last, lp)
         else:
@@ -81,12 +95,12 @@ class Session:
     def _update(self, last: LinearProgram, lp: LinearProgram) -> None:
         highs, rows = self._highs, self._rows
         changed = _where(lp.cost != last.cost)
-        highs.changeColsCost(len(changed), changed, lp.cost[changed] / self._unit)
+        _require(highs.changeColsCost(len(changed), changed, lp.cost[changed] / self._unit), "costs")
         changed = _where((lp.lower != last.lower) | (lp.upper != last.upper))
-        highs.changeColsBounds(len(changed), changed, lp.lower[changed], lp.upper[changed])
+        _require(highs.changeColsBounds(len(changed), changed, lp.lower[changed], lp.upper[changed]), "bounds")
         lower, upper = lp.row_lower[rows], lp.row_upper[rows]
         changed = _where((lower != last.row_lower[rows]) | (upper != last.row_upper[rows]))
-        highs.changeRowsBounds(len(changed), changed, lower[changed], upper[changed])
+        _require(highs.changeRowsBounds(len(changed), changed, lower[changed], upper[changed]), "constraints")
         self._admit(lp, lp.eager_rows)
 
     def _start(self, lp: LinearProgram, deadline: float, settings: dict[str, Any]) -> int:
@@ -103,10 +117,10 @@ class Session:
         count, highs = len(priced), self._highs
         free, traders = np.full(count, np.inf), len(lp.cost) + _positions(count)
         prices = lp.dual_start[self._rows[priced]] / self._unit
-        highs.addCols(count, prices, -free, free, count, _positions(count), priced, np.ones(count))
+        _require(highs.addCols(count, prices, -free, free, count, _positions(count), priced, np.ones(count)), "duals")
         _run(highs, deadline, settings)
         iterations = highs.getInfo().simplex_iteration_count
-        highs.changeColsBounds(count, traders, np.zeros(count), np.zeros(count))
+        _require(highs.changeColsBounds(count, traders, np.zeros(count), np.zeros(count)), "bounds")
         return iterations
 
     def _admit(self, lp: LinearProgram, wanted: Array) -> bool:
@@ -132,10 +146,15 @@ def _unit_of_cost(lp: LinearProgram) -> float:
     return float(2 ** np.round(np.log2(np.median(costs)))) if len(costs) else 1.0
 
 
-def _branch_and_bound(lp: LinearProgram, deadline: float, settings: dict[str, Any]) -> Outcome:
-    highs, integers = _with_columns(lp), _where(lp.integer)
-    _add_rows(highs, lp, np.arange(len(lp.row_lower)))
-    highs.changeColsIntegrality(len(integers), integers, np.full(len(integers), highspy.HighsVarType.kInteger))
+def branch_and_bound(lp: LinearProgram, time_limit: float, settings: dict[str, Any]) -> Outcome:
+    deadline, integers = time.monotonic() + time_limit, _where(lp.integer)
+    try:
+        highs = _with_columns(lp)
+        _add_rows(highs, replace(lp, matrix=sp.csr_array(lp.matrix)), np.arange(len(lp.row_lower)))
+        kinds = np.full(len(integers), highspy.HighsVarType.kInteger)
+        _require(highs.changeColsIntegrality(len(integers), integers, kinds), "integer variables")
+    except _Refused as refusal:
+        return _failed(refusal, lp)
     status, info = _run(highs, deadline, settings), highs.getInfo()
     has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible and status != "unbounded"
     is_proven = status in ("optimal", "time_limit", "node_limit") and np.isfinite(info.mip_dual_bound)
@@ -146,25 +165,50 @@ def _branch_and_bound(lp: LinearProgram, deadline: float, settings: dict[str, An
 
 def _with_columns(lp: LinearProgram) -> Any:
     highs, none = highspy.Highs(), _positions(0)
-    highs.setOptionValue("output_flag", False)
-    highs.addCols(len(lp.cost), lp.cost, lp.lower, lp.upper, 0, none, none, np.zeros(0))
+    _set_options(highs, {"output_flag": False})
+    _require(highs.addCols(len(lp.cost), lp.cost, lp.lower, lp.upper, 0, none, none, np.zeros(0)), "variables")
     return highs
 
 
 def _add_rows(highs: Any, lp: LinearProgram, rows: Array) -> None:
     part = lp.matrix[rows]
     pattern = part.indptr[:-1].astype(np.int32), part.indices.astype(np.int32)
-    highs.addRows(len(rows), lp.row_lower[rows], lp.row_upper[rows], part.nnz, *pattern, part.data)
+    status = highs.addRows(len(rows), lp.row_lower[rows], lp.row_upper[rows], part.nnz, *pattern, part.data)
+    _require(status, "constraints")
+
+
+def _require(status: Any, part: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise _Refused(part)
+
+
+def _failed(refusal: _Refused, lp: LinearProgram) -> Outcome:
+    largest = abs(lp.matrix.data).max(initial=0)
+    limits = "It takes coefficients below 1e15, and reads bounds from 1e20 as infinite"
+    log.warning("HiGHS refused the model's %s. %s; the largest coefficient here is %.3g", refusal, limits, largest)
+    return Outcome("error")
+
+
+def _set_options(highs: Any, settings: dict[str, Any]) -> None:
+    for name, value in settings.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise ModelError(f"HiGHS has no option {name!r} that takes the value {value!r}")
 
 
 def _run(highs: Any, deadline: float, settings: dict[str, Any]) -> str:
     """In a thread of its own, since HiGHS fixes the number of threads for each that calls it, the user's too."""
     seconds = highs.getRunTime() + max(deadline - time.monotonic(), 1e-3)  # its clock runs on from solve to solve
-    for name, value in ({"threads": 1, "time_limit": seconds} | settings).items():
-        highs.setOptionValue(name, value)
+    _set_options(highs, {"threads": 1, "time_limit": seconds} | settings)
     raise_pending()
-    in_background(highs.run, keep_alive=highs)
+    if in_background(highs.run, stop=partial(_stop, highs)) == highspy.HighsStatus.kError:
+        return "error"
     return HIGHS_STATUS.get(highs.modelStatusToString(highs.getModelStatus()), "error")
+
+
+def _stop(highs: Any) -> None:
+    """HiGHS only now begins to ask whether it should stop, since asking calls Python at every pivot."""
+    highs.cancelSolve()
+    highs.HandleUserInterrupt = True
 
 
 def _positions(count: int) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from casuc.algebra import Model
+from casuc.algebra import Model, ModelError
 from casuc.algebra.solvers.highs_session import Session
 
 RANDOM = np.random.default_rng(0)
@@ -79,3 +79,20 @@ def test_a_knapsack():
     model.maximize([60, 100, 120] @ x + 7)
     solution = model.solve("highs", session=Session())
     assert (solution.objective, solution.bound) == pytest.approx((227, 227))
+
+
+@pytest.mark.parametrize("integer", [False, True])
+@pytest.mark.parametrize("lazy", [False, True])
+def test_a_row_that_highs_refuses_is_not_left_out(integer, lazy, caplog):
+    model = Model()
+    x = model.variable("x", 2, lower=0, upper=9, integer=integer)
+    model.constraint("steep", [3e15, 1] @ x <= 2, lazy=lazy)
+    model.maximize(x.sum())
+    solution = model.solve("highs", session=Session())
+    assert (solution.status, solution.has_point) == ("error", False)
+    assert "the largest coefficient here is 3e+15" in caplog.text
+
+
+def test_an_option_that_highs_refuses_is_named(model):
+    with pytest.raises(ModelError, match="no option 'presolver'"):
+        model.solve("highs", session=Session(), native={"presolver": "off"})
