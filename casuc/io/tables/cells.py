@@ -16,3 +16,8 @@ class Flaw(str):
         cell = super().__new__(cls, text)
         cell.problem = problem
         return cell
+
+
+def column_letters(position: int) -> str:
+    """A spreadsheet's name for a column: A to Z, and then AA."""
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
