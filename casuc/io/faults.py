@@ -1,8 +1,9 @@
 """Collect what is wrong with an input, so that the user sees all of it at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from casuc.spelling import ITEMS_LISTED, advice
 from casuc.system import InputError
 
 T = TypeVar("T")
@@ -24,6 +25,10 @@ class Faults:
 
     def add(self, where: object, problem: str) -> None:
         self.keep(f"{where}: {problem}")
+
+    def advice(self, word: str, known: Iterable[str], most: int = ITEMS_LISTED) -> str:
+        """What to write instead of an unknown word. The search is slow, so an error that is only counted gets none."""
+        return "" if self.full else advice(word, known, most)
 
     def attempt(self, read: Callable[..., T], *arguments: Any) -> T | None:
         """The result of a call, or None if it raises InputError, whose faults join ours."""

@@ -15,7 +15,7 @@ from casuc.io.tables import titles
 from casuc.io.tables.clock import are_numbers, label_problems, times_of
 from casuc.io.tables.names import NameIndex
 from casuc.io.tables.sheet import Column, Layout, Sheet, read_sheet
-from casuc.spelling import advice, listed
+from casuc.spelling import listed
 from casuc.system import SYSTEM, Array, Flags, InputError
 
 log = assembly_logger(__name__)
@@ -190,7 +190,7 @@ class PeriodSheet:
             if row is not None:
                 self._spelt[key] = name, index.names[row]
             if row is None:
-                hint = "" if self.sheet.faults.full else advice(key[1], index.names)
+                hint = self.sheet.faults.advice(key[1], index.names)
                 self.sheet.faults.add(
                     self.sheet.where(None, column), f"the case has no {what} {quoted(key[1])}; {hint}"
                 )

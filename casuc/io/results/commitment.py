@@ -19,7 +19,7 @@ from casuc.io.tables.numerals import readings
 from casuc.io.tables.reading import read_file
 from casuc.io.tables.sheet import Column, Sheet, matches, parse_flag, spelling, warn_of_unknown_columns
 from casuc.io.tables.titles import ANY_PERIOD, PERIOD_TITLES
-from casuc.spelling import advice, listed
+from casuc.spelling import listed
 from casuc.system import Case, Flags, InputError, PathLike, Table
 
 log = logging.getLogger(__name__)
@@ -224,7 +224,7 @@ class _Reader:
         """The position of a unit that is named for the first time."""
         position = self.index.find(name)
         if position is None:
-            hint = "" if self.faults.full else advice(name, self.index.names)
+            hint = self.faults.advice(name, self.index.names)
             self.faults.add(where, f"the case has no unit {quoted(name)} in service; {hint}")
         elif self.seen[position]:
             self.faults.add(where, f"unit {quoted(name)} appears twice; remove one")

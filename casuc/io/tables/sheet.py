@@ -13,13 +13,13 @@ import numpy as np
 
 from casuc.io.faults import Faults, quoted
 from casuc.io.limits import MAX_MAGNITUDE
-from casuc.io.tables.cells import Flaw, Number
+from casuc.io.tables.cells import Flaw, Number, column_letters
 from casuc.io.tables.clock import are_numbers, are_periods
 from casuc.io.tables.csv_file import Rows
 from casuc.io.tables.frames import is_frame, rows_in_memory, with_labels
 from casuc.io.tables.numerals import all_plain, decimal_mark, parse_number, readings
 from casuc.io.tables.reading import read_file
-from casuc.spelling import advice, closest
+from casuc.spelling import closest
 from casuc.system import Array, Flags, InputError
 
 log = logging.getLogger(__name__)
@@ -123,7 +123,8 @@ class Sheet:
             parts.append(f"row {row + 1}")
         if column is not None and column.position >= 0:
             title = quoted(column.title).strip("'")
-            parts.append(f"column {_letters(column.position) if self.rows.sheet else column.position + 1} ({title})")
+            label = column_letters(column.position) if self.rows.sheet else column.position + 1
+            parts.append(f"column {label} ({title})")
         elif column is not None and column is self.labels:
             parts.append("index")
         return ", ".join(parts)
@@ -185,7 +186,7 @@ class Sheet:
         words = [spelling(cell) for cell in column.cells]
         for row, word in enumerate(words):
             if column.cells[row] and word not in known:
-                self.refuse_cell(column, row, advice(word, known))
+                self.refuse_cell(column, row, self.faults.advice(word, known))
         return [word if word in known else "" for word in words]
 
 
@@ -242,11 +243,6 @@ def _refuse_bare_dates(sheet: Sheet, periods: Column) -> None:
     if len(sheet) and all(isinstance(cell, Number) and 20_000 < float(cell) < 80_000 for cell in periods.cells):
         remedy = "if these are dates, give the cells a date format; otherwise count the periods from 1"
         raise InputError(f"{sheet.where(0, periods)}: found {quoted(periods.cells[0])}; {remedy}")
-
-
-def _letters(position: int) -> str:
-    """A spreadsheet's name for a column: A to Z, and then AA."""
-    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
 def _name_columns(sheet: Sheet, layout: Layout) -> None:

@@ -9,7 +9,6 @@ from typing import Any
 from casuc.io.faults import Faults, quoted
 from casuc.io.tables.frames import as_text, counts_from_0, is_frame, is_series
 from casuc.io.tables.sheet import spelling
-from casuc.spelling import advice
 from casuc.system import InputError, Table
 
 
@@ -79,7 +78,7 @@ class Form:
         for title in titles:
             name = spelling(str(title))
             if name not in self.columns:
-                faults.add(where, f"unknown column {quoted(title)}; {advice(name, self.columns, most=30)}")
+                faults.add(where, f"unknown column {quoted(title)}; {faults.advice(name, self.columns, most=30)}")
             elif name in names.values():
                 faults.add(where, f"{quoted(title)} repeats the column {name}; remove one")
             else:

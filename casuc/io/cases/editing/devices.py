@@ -14,7 +14,7 @@ from casuc.io.cases.source.tables import editable_table
 from casuc.io.faults import Faults, quoted
 from casuc.io.tables.frames import as_text
 from casuc.io.tables.names import NameIndex
-from casuc.spelling import advice, listed
+from casuc.spelling import listed
 from casuc.system import Case
 
 log = logging.getLogger(__name__)
@@ -76,9 +76,8 @@ def _rows(changes: list[Change], names: list[str], noun: str, faults: Faults) ->
             return int(label) - 1
         if label and not is_row and as_text((change.cells or {}).get("bus")):
             return next(new_rows)
-        faults.add(
-            change.where, f"the case has no such {noun}, and a new one needs a name and its bus; {advice(label, names)}"
-        )
+        remedy = faults.advice(label, names)
+        faults.add(change.where, f"the case has no such {noun}, and a new one needs a name and its bus; {remedy}")
         return None
 
     index, new_rows = NameIndex(names), count(len(names))

@@ -15,7 +15,6 @@ from casuc.io.matpower.reader import Grid
 from casuc.io.tables.frames import as_text
 from casuc.io.tables.numerals import parse_number
 from casuc.io.tables.sheet import parse_flag
-from casuc.spelling import advice
 from casuc.system import Case
 
 _BUSES = Form("buses", (*BUS_COLUMNS, "in_service"), ("bus",), "{4: {'vmin_pu': 0.95}}")
@@ -48,7 +47,7 @@ def edited_grid(case: Case, inputs: Inputs, buses: Any, branches: Any, faults: F
 def _bus_rows(grid: Grid, changes: list[Change], faults: Faults) -> dict[int, Change]:
     def find(change: Change) -> int | None:
         if (row := rows.get(label := label_text(change.label))) is None:
-            faults.add(change.where, f"the case has no such bus; {advice(label, rows)}")
+            faults.add(change.where, f"the case has no such bus; {faults.advice(label, rows)}")
         return row
 
     rows = {f"{number:.0f}": row for row, number in enumerate(grid["BUS_I"].tolist())} if changes else {}
@@ -62,10 +61,7 @@ def _branch_rows(grid: Grid, changes: list[Change], faults: Faults) -> dict[int,
             return row
         if {"from_bus", "to_bus"} <= set(change.cells or ()):
             return next(new_rows)
-        between = [
-            name for name in names if name.endswith(f"({label.strip('()')})") or name.split()[0] == label.split(" ")[0]
-        ]
-        remedy = f"did you mean {between[0]!r}?" if between else f"use a row from 1 to {len(names)}"
+        remedy = "" if faults.full else _branch_advice(label, names)
         faults.add(change.where, f"the case has no such branch, and a new one needs from_bus and to_bus; {remedy}")
         return None
 
@@ -74,6 +70,13 @@ def _branch_rows(grid: Grid, changes: list[Change], faults: Faults) -> dict[int,
     rows = {label: row for row, name in enumerate(names) for label in (str(row + 1), name.replace(" ", ""))}
     new_rows = count(len(names))
     return by_row(changes, find, faults)
+
+
+def _branch_advice(label: str, names: list[str]) -> str:
+    """A label may have the right ends or the right row, where a name has both."""
+    ends, row = f"({label.strip('()')})", f"{label.partition(' ')[0]} "
+    match = next((name for name in names if name.endswith(ends) or name.startswith(row)), None)
+    return f"did you mean {match!r}?" if match else f"use a row from 1 to {len(names)}"
 
 
 def _values(change: Change, row: int, shown: dict[str, list[Any]] | None, faults: Faults) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Edit the columns of periods.csv."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -48,9 +49,8 @@ def edited_periods(case: Case, inputs: Inputs, fleet: Fleet, edit: Any, faults: 
         if key in given:
             faults.add(f"periods[{quoted(title)}]", "repeats an earlier column; remove one")
         elif values is None and key not in series:
-            faults.add(
-                f"periods[{quoted(title)}]", f"no such column to remove; {advice(str(title), map(title_of, series))}"
-            )
+            remedy = faults.advice(str(title), map(title_of, series))
+            faults.add(f"periods[{quoted(title)}]", f"no such column to remove; {remedy}")
         given[key] = None if values is None else faults.attempt(_values, values, labels, key)
     horizon = _horizon(inputs.periods, series.keys() - given.keys(), [*filter(None, given.values())], times)
     for key, values in given.items():
@@ -166,7 +166,8 @@ def _rows(values: _Values, horizon: Periods, where: str) -> list[int]:
     if None in rows:
         raise InputError(f"{where}: the case has no single period {quoted(labels[rows.index(None)])}; {known}")
     if len(set(rows)) < len(rows):
-        repeated = next(label for label, row in zip(labels, rows, strict=True) if rows.count(row) > 1)
+        counts = Counter(rows)
+        repeated = next(label for label, row in zip(labels, rows, strict=True) if counts[row] > 1)
         raise InputError(f"{where}: the period {quoted(repeated)} is repeated; remove one")
     return [row for row in rows if row is not None]
 
@@ -197,9 +198,10 @@ def _present(key: Key, case: Case, inputs: Inputs) -> Array | float:
     """What holds where there is no column yet."""
     (name, target), grid = key, inputs.grid
     if name in _LOADS:
-        load = (case.load_p if name == "load_mw" else case.load_q) * case.base_mva
         if target:
-            return load[case.network.bus_numbers.astype(str) == target].sum(axis=0)
+            load = case.load_p if name == "load_mw" else case.load_q
+            number = float(target) if target.isdecimal() else np.nan
+            return load[case.network.bus_numbers == number].sum(axis=0) * case.base_mva
         pd, qd = (grid[column][grid.live_buses].sum() for column in ("PD", "QD"))
         total = inputs.periods.series.get(("load_mw", ""), pd)
         return total if name == "load_mw" else qd * total / pd if pd else qd
