@@ -21,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+PICKLES = (".p", ".pkl", ".pickle")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Western text has its accents singly or in pairs. Longer runs, pieces of UTF-8 and unassigned bytes are something else.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
@@ -39,7 +40,7 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def refuse_pickle(path: PathLike, remedy: str) -> None:
-    if Path(path).suffix.lower() in (".p", ".pkl", ".pickle") or read_bytes(path).startswith(b"\x80"):
+    if Path(path).suffix.lower() in PICKLES or read_bytes(path).startswith(b"\x80"):
         raise InputError(
             f"{path}: a pickle, which casuc never opens, since that can run any code; save it with {remedy}"
         )

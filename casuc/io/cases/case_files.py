@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from casuc.io.faults import Faults
 from casuc.io.files import find_files
+from casuc.io.formats import CASE_FOLDER, expecting
 from casuc.spelling import closest
 from casuc.system import InputError
 
@@ -45,7 +46,9 @@ def find_case_files(folder: Path, faults: Faults) -> CaseFiles:
         found.append(paths[0] if paths else None)
     network, *others = found
     if network is None:
-        raise InputError(f"{folder}: has no network.m or network.mat; `casuc new NETWORK.m DIR` makes a case folder")
+        with expecting(CASE_FOLDER, folder):
+            remedy = "`casuc new NETWORK.m DIR` makes a case folder"
+            raise InputError(f"{folder}: has no network.m or network.mat; {remedy}")
     return CaseFiles(network, *others)
 
 

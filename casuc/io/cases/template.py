@@ -18,8 +18,8 @@ from casuc.io.foreign.sources import is_raw_file
 from casuc.io.matpower.columns import POLYNOMIAL
 from casuc.io.matpower.reader import Grid, read_grid
 from casuc.io.matpower.unmodelled import unmodelled
-from casuc.spelling import listed
-from casuc.system import Array, PathLike, Table
+from casuc.spelling import ITEMS_LISTED, listed
+from casuc.system import Array, Flags, PathLike, Table
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,8 @@ _LIMITED = {"power": "apparent power", "current": "the current"}
 def new_case(network_path: PathLike, folder: PathLike) -> list[str]:
     """Write a day-long case for a MATPOWER or RAW file, with tables to edit. Never overwrites a file.
 
-    Returns the sentences that say which values are assumptions; the folder keeps them in NOTES.md.
+    Returns the sentences that say which values are assumptions, and what is out of service. The folder keeps them
+    in NOTES.md, which has every name where a sentence has only the first few.
     """
     draft = psse_draft(network_path) if is_raw_file(network_path) else _matpower_draft(network_path)
     grid, settings, rows = draft.grid, draft.settings, np.flatnonzero(draft.grid.live_gens)
@@ -43,8 +44,10 @@ def new_case(network_path: PathLike, folder: PathLike) -> list[str]:
     units = Table(**{column: [None] * len(rows) for column in UNIT_COLUMNS} | named | {"kind": case.units.kind})
     load, load_note = _day_of_load(grid)
     periods = Table(period=range(1, 25), **load, reserve_mw=np.zeros(24))
+    idle = _out_of_service(grid, draft.units["name"])
     notes = [
         f"The network comes from {Path(network_path).name}; such files hold no commitment data.",
+        *(f"{title} ({len(names):,}): {listed(names)}." for title, names in idle.items()),
         *draft.notes.assumptions,
         load_note,
         "Assumed in periods.csv: no spinning reserve.",
@@ -54,7 +57,8 @@ def new_case(network_path: PathLike, folder: PathLike) -> list[str]:
         f"Assumed in case.toml: steps of 60 minutes, and RATE_A limits {_LIMITED[settings.line_limit]}.",
         *draft.notes.losses,
     ]
-    write_folder(folder, grid.ppc, units, periods, settings, notes + draft.notes.legend)
+    in_full = [f"{title}, in full: {', '.join(names)}." for title, names in idle.items() if len(names) > ITEMS_LISTED]
+    write_folder(folder, grid.ppc, units, periods, settings, notes + in_full + draft.notes.legend)
     for loss in draft.notes.losses if is_raw_file(network_path) else ():
         log.warning("%s: %s", network_path, loss)
     return notes
@@ -85,6 +89,25 @@ def _completed(grid: Grid) -> tuple[Grid, list[str]]:
                 f"Assumed in network.m: {column} = {limit:g} MW where it was infinite (gen {listed(rows + 1)})."
             )
     return grid, notes
+
+
+def _out_of_service(grid: Grid, unit_names: list[str]) -> dict[str, list[str]]:
+    """The names of what network.m keeps and the case leaves out, under a title for each kind that has any."""
+
+    def links(start: str, end: str, is_live: Flags) -> list[str]:
+        return [f"{row + 1} ({grid[start][row]:.0f}-{grid[end][row]:.0f})" for row in np.flatnonzero(~is_live)]
+
+    left_out = {
+        "Generators out of service, with no row in units.csv": [
+            f"{unit_names[row]} (gen {row + 1})" for row in np.flatnonzero(~grid.live_gens)
+        ],
+        "Branches out of service": links("F_BUS", "T_BUS", grid.live_branches),
+        "DC lines out of service": links("dcline.F_BUS", "dcline.T_BUS", grid.live_dc_lines),
+        "Isolated buses of type 4, left out with their load and all else at them": [
+            f"{number:.0f}" for number in grid["BUS_I"][~grid.live_buses]
+        ],
+    }
+    return {title: names for title, names in left_out.items() if names}
 
 
 def _day_of_load(grid: Grid) -> tuple[dict[str, Array], str]:

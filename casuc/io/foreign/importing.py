@@ -6,6 +6,7 @@ from casuc.io.cases.folder import write_folder
 from casuc.io.cases.loading import assemble_case
 from casuc.io.faults import Faults
 from casuc.io.foreign.draft import Draft, library
+from casuc.io.formats import PANDAPOWER, PSSE, PYPSA, expecting
 from casuc.system import PathLike, Table
 
 log = logging.getLogger(__name__)
@@ -15,7 +16,9 @@ def import_psse(raw_file: PathLike, folder: PathLike) -> list[str]:
     """Write a PSS/E RAW file of revision 32 to 35 as a case folder, with one period at its own loads."""
     from casuc.io.foreign.psse.conversion import psse_draft
 
-    return _write(psse_draft(raw_file), folder)
+    with expecting(PSSE, raw_file):
+        draft = psse_draft(raw_file)
+    return _write(draft, folder)
 
 
 def import_pandapower(json_file: PathLike, folder: PathLike) -> list[str]:
@@ -24,7 +27,9 @@ def import_pandapower(json_file: PathLike, folder: PathLike) -> list[str]:
     from casuc.io.foreign.pandapower.conversion import pandapower_draft
     from casuc.io.foreign.pandapower.json_file import read_net
 
-    return _write(pandapower_draft(*read_net(json_file)), folder)
+    with expecting(PANDAPOWER, json_file):
+        net, source, unread = read_net(json_file)
+    return _write(pandapower_draft(net, source, unread), folder)
 
 
 def import_pypsa(netcdf_file: PathLike, folder: PathLike) -> list[str]:
@@ -33,7 +38,9 @@ def import_pypsa(netcdf_file: PathLike, folder: PathLike) -> list[str]:
     from casuc.io.foreign.pypsa.conversion import pypsa_draft
     from casuc.io.foreign.pypsa.netcdf import read_network
 
-    return _write(pypsa_draft(read_network(netcdf_file), str(netcdf_file)), folder)
+    with expecting(PYPSA, netcdf_file):
+        network = read_network(netcdf_file)
+    return _write(pypsa_draft(network, str(netcdf_file)), folder)
 
 
 def _write(draft: Draft, folder: PathLike) -> list[str]:

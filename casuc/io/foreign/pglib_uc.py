@@ -12,6 +12,7 @@ from casuc.io.cases.loading import assemble_case
 from casuc.io.cases.settings import Settings
 from casuc.io.faults import Faults
 from casuc.io.foreign.pglib_day import NO_COST, Day, read_day
+from casuc.io.formats import PGLIB_UC, expecting
 from casuc.io.matpower.columns import REFERENCE
 from casuc.io.matpower.reader import Grid, grid_from, read_grid
 from casuc.io.matpower.unmodelled import unmodelled
@@ -27,7 +28,8 @@ def import_pglib_uc(day_json: PathLike, folder: PathLike, network: PathLike | No
     Never overwrites a file. Returns the sentences that say what was left out; the folder keeps them in NOTES.md.
     Where the case departs from PGLib-UC's model, a warning says so, and NOTES.md too.
     """
-    day = read_day(day_json)
+    with expecting(PGLIB_UC, day_json):
+        day = read_day(day_json)
     grid = _one_bus(day, str(day_json)) if network is None else read_grid(network)
     names = _names(grid, day)
     notes = unmodelled(grid) + [f"The key {key!r} of the day is ignored." for key in day.unknown_keys]

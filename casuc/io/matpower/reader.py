@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from casuc.io.faults import Faults, quoted
-from casuc.io.files import read_text
+from casuc.io.files import PICKLES, read_text, refuse_pickle
+from casuc.io.formats import MATPOWER, expecting
 from casuc.io.limits import MAX_BUSES, MAX_MATRIX_ROWS
 from casuc.io.matpower.columns import COLUMNS, ISOLATED, PLACES, USED_FIELDS, USUAL_WIDTH
 from casuc.io.matpower.mat_file import read_mat_file
@@ -101,9 +102,16 @@ def read_matpower(path: PathLike) -> dict[str, Any]:
 
 
 def read_grid(path: PathLike) -> Grid:
+    with expecting(MATPOWER, path):
+        return _read_file(path)
+
+
+def _read_file(path: PathLike) -> Grid:
     suffix = Path(path).suffix.lower()
-    if tool := {".nc": "pypsa", ".json": "pandapower", ".raw": "psse"}.get(suffix):
-        raise InputError(f"{path}: not a MATPOWER file; `casuc import {tool}` makes a case folder from that tool's")
+    if suffix in (".nc", ".json", ".raw"):
+        raise InputError(f"{path}: not a MATPOWER file; `casuc import --help` lists the other formats that casuc reads")
+    if suffix in PICKLES:
+        refuse_pickle(path, "pandapower.to_json or PyPSA's export_to_netcdf, for `casuc import`")
     if suffix in (".py", ".csv", ".toml", ".xlsx"):
         raise InputError(f"{path}: not a MATPOWER file; give a .m or .mat file, or the folder of a case")
     if suffix != ".mat":

@@ -44,3 +44,19 @@ def test_nothing_is_written_over_a_case_or_from_a_faulty_network(folder, tmp_pat
     with pytest.raises(InputError, match=r"line 16, mpc\.gen row 1"):
         new_case(folder.edit("network.m", "220", "22").path / "network.m", tmp_path / "new")
     assert not (tmp_path / "new").exists()
+
+
+def test_what_is_out_of_service_is_named(folder, tmp_path):
+    folder.run(
+        "mpc.gen = mpc.gen([1 2 3 2 2 2 2 2 2 2 2 2 2], :); mpc.gencost = mpc.gencost([1 2 3 2 2 2 2 2 2 2 2 2 2], :);"
+        "mpc.gen(4:end, GEN_STATUS) = 0; mpc.bus(6, BUS_TYPE) = 4;"
+        "mpc.dcline = [1 4 0 0 0 0 0 1 1 0 10 0 0 0 0 0 0];"
+    )
+    notes = new_case(folder.path / "network.m", tmp_path / "new")
+    kept = (tmp_path / "new" / "NOTES.md").read_text()
+    assert all(f"G{gen} (gen {gen})" in kept for gen in range(3, 14))  # G3 stands at bus 6
+    assert "G2 (gen" not in kept
+    assert any(note.startswith("Generators out of service") and note.endswith("and 3 more.") for note in notes)
+    assert "Branches out of service (2): 4 (5-6), 5 (3-6)." in notes
+    assert "DC lines out of service (1): 1 (1-4)." in notes
+    assert any(note.startswith("Isolated buses") and note.endswith("(1): 6.") for note in notes)
