@@ -108,7 +108,7 @@ def _from_draft(draft: Draft, units: Any, periods: Any, storage: Any, overrides:
     taken["step_minutes"] = draft.periods and overrides["step_minutes"]
     for keyword in (keyword for keyword, value in taken.items() if value is not None):
         faults.add(keyword, f"{notes.source} has its own; load it without them, and then use edit_case")
-    own = {"step_minutes": draft.settings.step_minutes, "line_limit": draft.settings.line_limit}
+    own = {key: getattr(draft.settings, key) for key in ("step_minutes", "line_limit", "shed_cost_per_mwh")}
     given = {key: value for key, value in overrides.items() if value is not None}
     settings = read_settings(None, own | given, draft.settings.name, faults)
     case = assemble_case(draft.grid, draft.units, draft.periods or periods, settings, faults, draft.storage or storage)

@@ -27,7 +27,7 @@ KEYS = (
     "contingencies",
     "format_version",
 )
-_SHORTEST_STEP, _LONGEST_STEP = 0.01, 366 * 24 * 60
+SHORTEST_STEP, LONGEST_STEP = 0.01, 366 * 24 * 60
 
 
 @dataclass
@@ -79,7 +79,7 @@ def _apply(settings: Settings, key: str, value: Any, where: str, faults: Faults)
     elif key == "name":
         faults.add(where, f"{found}; expected text in quotes")
     elif key == "step_minutes":
-        if _is_between(value, _SHORTEST_STEP, _LONGEST_STEP):
+        if _is_between(value, SHORTEST_STEP, LONGEST_STEP):
             settings.step_minutes = float(value)
         else:
             faults.add(where, f"{found}; expected a positive number of minutes without quotes, such as 60 or 15")

@@ -17,7 +17,10 @@ def with_fixed_states(units: Units, given: Array | None, periods: PeriodSheet) -
     if given is None and not out.any():
         return units
     units = replace(units, p_min=np.where(out, 0.0, units.p_min), p_max=np.where(out, 0.0, units.p_max))
-    held = units.commitment_bounds()[0] | _still_ramping_down(units)
+    initial_p = np.where(units.initial_periods > 0, units.initial_p, np.nan)
+    held = units.commitment_bounds()[0] | still_ramping_down(
+        initial_p, units.shutdown_limit, units.ramp_down, units.p_min
+    )
     for unit, period in np.argwhere(out & held & below_minimum).tolist():
         clash = f"below its minimum, unit {units.names[unit]} is off in period {period + 1}"
         remedy = "change units.csv, or set min_mw and max_mw to 0 to keep it on with no output"
@@ -38,7 +41,8 @@ def _holder(units: Units, unit: int) -> str:
 
 def _check_cells(units: Units, unit: int, given: Array, held_on: Flags, out: Flags, periods: PeriodSheet) -> bool:
     """Note each cell of a unit that something else contradicts in the same period. True if there is none."""
-    held_off = (units.initial_periods[unit] < 0) & (np.arange(len(given)) < _first_start(units, unit))
+    initial = units.initial_periods[unit]
+    held_off = (initial < 0) & (np.arange(len(given)) < _first_start(initial, units.min_down[unit]))
     clashes = (
         (0, held_on, f"{_holder(units, unit)} keeps it on; empty the cell, or change units.csv"),
         (1, held_off, "its initial state and min_down_h keep it off; empty the cell, or change units.csv"),
@@ -52,25 +56,33 @@ def _check_cells(units: Units, unit: int, given: Array, held_on: Flags, out: Fla
     return periods.sheet.faults.count == before
 
 
-def _first_start(units: Units, unit: int) -> float:
+def _first_start(initial: float, min_down: int) -> float:
     """The first period in which a unit that began off is past its minimum down time."""
-    return max(np.ceil(units.min_down[unit] - abs(units.initial_periods[unit]) - 1e-9), 0.0)
+    return max(np.ceil(min_down - abs(initial) - 1e-9), 0.0)
 
 
 def _check_minimum_times(units: Units, unit: int, fixed: Array, periods: PeriodSheet) -> None:
     """Note the first fixed state that no choice in the free periods reaches."""
     if units.must_run[unit]:
         return
-    initial, least = units.initial_periods[unit], (int(units.min_down[unit]), int(units.min_up[unit]))
+    times = units.initial_periods[unit], int(units.min_down[unit]), int(units.min_up[unit])
+    if clash := first_unreachable(fixed, *times):
+        period, held_through = clash
+        _refuse_switch(units, unit, fixed[: period + 1], held_through, periods)
+
+
+def first_unreachable(fixed: Array, initial: float, min_down: int, min_up: int) -> tuple[int, int] | None:
+    """The first period whose fixed state the minimum times rule out, and the first in which they allow a switch."""
+    least = min_down, min_up
     # For off and on: the first period in which the unit may leave that state; infinite if it cannot be in it.
-    free_from = [_first_start(units, unit), np.inf] if initial < 0 else [np.inf if initial > 0 else 0.0, 0.0]
+    free_from = [_first_start(initial, min_down), np.inf] if initial < 0 else [np.inf if initial > 0 else 0.0, 0.0]
     for period, wanted in enumerate(fixed.tolist()):
         entered = [period + least[state] if free_from[1 - state] <= period else np.inf for state in (0, 1)]
         reached = [np.inf if wanted == 1 - state else min(free_from[state], entered[state]) for state in (0, 1)]
         if min(reached) == np.inf:
-            _refuse_switch(units, unit, fixed[: period + 1], int(min(free_from)), periods)
-            return
+            return period, int(min(free_from))
         free_from = reached
+    return None
 
 
 def _refuse_switch(units: Units, unit: int, fixed: Array, held_through: int, periods: PeriodSheet) -> None:
@@ -85,13 +97,12 @@ def _refuse_switch(units: Units, unit: int, fixed: Array, held_through: int, per
     periods.sheet.refuse_cell(column if column.cells[period] else periods.limit_columns[unit], period, problem)
 
 
-def _still_ramping_down(units: Units) -> Flags:
-    """Unit x period: where a unit that began on cannot yet have come down to its shut-down limit."""
-    held = np.zeros(units.p_max.shape, bool)
-    running = units.initial_periods > 0
-    lowest = np.where(np.isnan(units.initial_p), -np.inf, units.initial_p)
-    for period in range(units.p_max.shape[1]):
-        running = running & (lowest > units.shutdown_limit + 1e-9)
+def still_ramping_down(initial_p: Array, shutdown_limit: Array, ramp_down: Array, p_min: Array) -> Flags:
+    """Unit x period: where a unit with an initial output cannot yet have come down to its shut-down limit."""
+    held = np.zeros(p_min.shape, bool)
+    running, lowest = ~np.isnan(initial_p), initial_p
+    for period in range(p_min.shape[1]):
+        running = running & (lowest > shutdown_limit + 1e-9)
         held[:, period] = running
-        lowest = np.maximum(lowest - units.ramp_down, units.p_min[:, period])
+        lowest = np.maximum(lowest - ramp_down, p_min[:, period])
     return held
