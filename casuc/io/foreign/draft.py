@@ -10,11 +10,29 @@ import numpy as np
 from casuc.io.cases.folder import matrix_at_rows
 from casuc.io.cases.settings import Settings
 from casuc.io.faults import Faults
+from casuc.io.matpower.columns import PLACES
 from casuc.io.matpower.reader import Grid
 from casuc.spelling import listed
 from casuc.system import Array, InputError, Table
 
 ASSUMED_PRICE = 30  # per MWh, where a file has no costs
+_QUANTITIES = {
+    "PD": "its load in MW",
+    "QD": "its load in Mvar",
+    "GS": "its shunts in MW",
+    "BS": "its shunts in Mvar",
+    "PMIN": "its least MW",
+    "PMAX": "its most MW",
+    "QMIN": "its least Mvar",
+    "QMAX": "its most Mvar",
+    "BR_R": "its resistance in p.u.",
+    "BR_X": "its reactance in p.u.",
+    "BR_B": "its charging in p.u.",
+    "TAP": "its ratio",
+    "SHIFT": "its phase shift",
+    "RATE_B": "its second rating",
+    "RATE_C": "its third rating",
+}
 
 
 @dataclass
@@ -42,6 +60,18 @@ class Notes:
     def name(self, title: str, numbers: Iterable[Any], names: Iterable[Any]) -> None:
         if pairs := [f"{number} is {name}" for number, name in zip(numbers, names, strict=True) if name]:
             self.legend.append(f"{title}: {'; '.join(pairs)}.")
+
+
+class ConvertedGrid(Grid):
+    """A grid whose matrices the user has never seen, so that its errors name an element and a quantity.
+
+    A converter checks the user's own fields first. What is left for these errors is mostly a result out of range.
+    """
+
+    def where(self, name: str, row: int | None = None) -> str:
+        labels = self.labels.get(PLACES[name][0] if name in PLACES else name, ())
+        element = labels[row] if row is not None and row < len(labels) else None
+        return ", ".join(filter(None, (self.source, element, _QUANTITIES.get(name))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +103,19 @@ def add_shunts(grid: Grid, buses: Array, mva: Array) -> None:
     np.add.at(grid["BS"], rows, np.imag(mva))
 
 
-def add_end_shunts(grid: Grid, at_from: Array, at_to: Array, notes: Notes) -> None:
-    """A branch holds nothing but its charging, so its other admittances go to its buses. They are in per unit."""
+def add_end_shunts(grid: Grid, at_from: Array, at_to: Array, notes: Notes, fields: str = "") -> None:
+    """A branch holds nothing but its charging, so its other admittances go to its buses. They are in per unit.
+
+    `fields` says where the user has given them.
+    """
     has_any = grid.live_branches & ((at_from != 0) | (at_to != 0))
     for column, admittance in (("F_BUS", at_from), ("T_BUS", at_to)):
         add_shunts(grid, grid[column][has_any], admittance[has_any] * grid.base_mva)
+    what = f"the iron losses and end shunts ({fields})" if fields else "the iron losses and end shunts"
     notes.assume(
-        "the iron losses and end shunts of branch {} are shunts of the buses. The power flow is the same, but they do "
-        "not count towards the branch's rating, and they stay after its outage.",
-        np.flatnonzero(has_any) + 1,
+        what + " of {} are shunts of the buses. The power flow is the same, but they do not count towards the "
+        "branch's rating, and they stay after its outage.",
+        dict.fromkeys(grid.labels["branch"][has_any]),
     )
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 from casuc.io.documents import read_json
 from casuc.io.faults import Faults, quoted
 from casuc.io.files import refuse_pickle
-from casuc.io.foreign.pandapower.network import CARRIED_OVER
+from casuc.io.foreign.pandapower.attributes import CARRIED_OVER, check_scalars
 from casuc.io.limits import MAX_TABLE_CELLS
 from casuc.system import InputError, PathLike
 
@@ -27,8 +27,11 @@ _RESULTS = ("converged", "OPF_converged", "std_types")
 
 def read_net(path: PathLike) -> tuple[Any, str, list[str]]:
     """The net, its place for messages, and the names of all else that the file holds."""
-    refuse_pickle(path, "pandapower.to_json")
-    root = read_json(path, faults := Faults()).value
+    try:
+        root = read_json(path, faults := Faults()).value
+    except InputError:
+        refuse_pickle(path, "pandapower.to_json")
+        raise
     faults.raise_any()
     members = root.get("_object")
     if root.get("_class") != "pandapowerNet" or not isinstance(members, dict) or "bus" not in members:
@@ -46,11 +49,11 @@ def read_net(path: PathLike) -> tuple[Any, str, list[str]]:
             unread += [key] * (key in _OF_OBJECTS and len(table) > 0)
         elif key in _VALUES:
             net[key] = _plain(value, f"{path}, key {quoted(key)}")
-        elif key in (*CARRIED_OVER, "poly_cost", "pwl_cost") or _is_object(value):
+        elif key in CARRIED_OVER or _is_object(value):
             raise InputError(f"{path}, key {quoted(key)}: expected a table; casuc makes no other objects from a file")
         else:
             unread.append(key)
-    _check_values(net, path)
+    check_scalars(net, path)
     try:
         with warnings.catch_warnings(action="ignore"):
             pandapower.convert_format(net)
@@ -67,14 +70,6 @@ def _plain(value: Any, where: str) -> Any:
     if _is_object(value):
         raise InputError(f"{where}: found an object of {quoted(value['_module'])}; casuc makes none from a file")
     return value.get("_object") if isinstance(value, dict) and "_module" in value else value
-
-
-def _check_values(net: Any, path: PathLike) -> None:
-    for key in ("f_hz", "sn_mva"):
-        if not isinstance(net[key], int | float) or not 1e-6 <= net[key] <= 1e9:
-            raise InputError(f"{path}, key {key!r}: found {quoted(net[key])}; expected a number above 0")
-    if not isinstance(net["user_pf_options"], dict):
-        raise InputError(f"{path}, key 'user_pf_options': found {quoted(net['user_pf_options'])}; expected options")
 
 
 def _table(packed: dict[str, Any], where: str) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 
 from casuc.io.foreign.draft import distinct_names
 from casuc.io.foreign.pandapower.elements import Elements
-from casuc.system import Array
+from casuc.system import Array, Flags
 
 # By table: the sign of its power as an injection.
 SIGNS = {"ext_grid": 1, "gen": 1, "sgen": 1, "storage": -1, "load": -1, "xward": 1}
@@ -39,19 +39,23 @@ def units_of(net: Any, source: str) -> list[Unit]:
     return [replace(unit, name=name) for unit, name in zip(units, names, strict=True)]
 
 
+def is_controllable(elements: Elements) -> Flags:
+    return elements.flags("controllable", default=elements.kind == "gen")
+
+
 def _units(elements: Elements) -> Iterator[Unit]:
     table, in_service, is_slack = elements.kind, elements.in_service, elements.flags("slack")
-    is_controllable = elements.flags("controllable", default=table == "gen")
-    p, q, vm = _ranges(elements, is_controllable)
+    is_free = is_controllable(elements)
+    p, q, vm = _ranges(elements, is_free)
     for row, name in enumerate(elements.names):
-        if table != "load" or is_controllable[row]:
+        if table != "load" or is_free[row]:
             yield Unit(
                 name=name,
                 table=table,
                 index=elements.index[row],
                 in_service=bool(in_service[row]),
-                is_dispatched=bool(is_controllable[row]) or table == "ext_grid",
-                may_stop=table == "gen" and bool(is_controllable[row] and not is_slack[row]),
+                is_dispatched=bool(is_free[row]) or table == "ext_grid",
+                may_stop=table == "gen" and bool(is_free[row] and not is_slack[row]),
                 p_range=tuple(p[:, row]),
                 q_range=tuple(q[:, row]),
                 vm_range=tuple(vm[:, row]),

@@ -8,11 +8,12 @@ import numpy as np
 
 from casuc.io.foreign.draft import Notes
 from casuc.io.foreign.matching import check_known, check_same_grid, positions, served_loads
-from casuc.io.foreign.pandapower.conversion import runs_forward, unit_buses
+from casuc.io.foreign.pandapower.conversion import unit_buses
+from casuc.io.foreign.pandapower.dc_lines import runs_forward
 from casuc.io.foreign.pandapower.elements import Elements
 from casuc.io.foreign.pandapower.network import Converted, converted
 from casuc.io.foreign.pandapower.units import SIGNS, Unit, units_of
-from casuc.system import Case, InputError, Schedule
+from casuc.system import Array, Case, InputError, Schedule
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ def write_period(case: Case, x: Schedule, net: Any) -> None:
     network, units, lines = converted(net, notes), units_of(net, notes.source), Elements(net, "dcline")
     buses = unit_buses(net, network, units)
     check_same_grid(case, network.grid)
-    check_known(case, "units", {unit.name: bus for unit, bus in zip(units, buses, strict=True)})
+    check_known(case, "units", {unit.name: bus for unit, bus in zip(units, buses.tolist(), strict=True)})
     check_known(case, "storage", {})
     starts = np.where(runs_forward(lines), network.buses(lines, "from_bus"), network.buses(lines, "to_bus"))
     check_known(case, "dc_lines", {str(row): bus for row, bus in enumerate(starts.tolist(), 1)})
@@ -44,7 +45,7 @@ def write_period(case: Case, x: Schedule, net: Any) -> None:
         net[table].loc[list(values), column] = list(values.values())
 
 
-def _angles(case: Case, x: Schedule, net: Any, units: list[Unit], buses: list[int]) -> Any:
+def _angles(case: Case, x: Schedule, net: Any, units: list[Unit], buses: Array) -> Any:
     """In degrees, turned so that an island's slack keeps its own. That of a gen is always 0."""
     angles, island = x.va_deg[:, 0].copy(), case.network.island
     slack_gens = set(net["gen"].index[Elements(net, "gen").flags("slack")])

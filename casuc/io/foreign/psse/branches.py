@@ -25,6 +25,8 @@ class Branches:
     def of(data: Columns, z: Array, at_from: Any = 0, at_to: Any = 0, **columns: Any) -> "Branches":
         """`data` has the ratings."""
         ratings = {f"RATE_{letter}": data.numbers(f"RATE{k}", 0) for k, letter in enumerate("ABC", 1)}
+        is_negative = columns["BR_STATUS"] & (ratings["RATE_A"] < 0)
+        data.refuse_where(is_negative, "RATE1", "a rating cannot be negative; 0 means no limit")
         none = np.zeros(len(data), complex)
         rows = matrix("branch", len(data), BR_R=z.real, BR_X=z.imag, **ratings, **columns)
         return Branches(rows, none + at_from, none + at_to, data.labels)
@@ -59,6 +61,7 @@ def three_windings(raw: RawFile, buses: Buses, base: float, notes: Notes) -> tup
     """The rows of the star buses, and a branch to them from each winding."""
     group = _Transformers(raw, 3, buses, base, notes)
     state = group.data.choices("STAT", range(5), 1)
+    is_on = [(state != 0) & (state != out) for out in _WINDING_OUT]
     star = np.nanmax([0, *buses.numbers]) + 1 + np.arange(len(group.data))
     z12, z23, z31 = map(group.impedance, ("1-2", "2-3", "3-1"))
     legs = [
@@ -70,19 +73,24 @@ def three_windings(raw: RawFile, buses: Buses, base: float, notes: Notes) -> tup
             T_BUS=star,
             TAP=group.ratio(k),
             SHIFT=group.windings[k].numbers("ANG", 0),
-            BR_STATUS=(state != 0) & (state != _WINDING_OUT[k]),
+            BR_STATUS=is_on[k],
         )
         for k, z in enumerate((z12 + z31 - z23, z12 + z23 - z31, z23 + z31 - z12))
     ]
     notes.name("Star buses of three-winding transformers", star.astype(int), group.data.labels)
     voltage = {"VM": group.impedances.numbers("VMSTAR", 1), "VA": group.impedances.numbers("ANSTAR", 0)}
-    kinds = np.where(state == 0, ISOLATED, PQ)
+    is_live = np.any([is_on[k] & buses.is_live[group.rows[k]] for k in range(3)], axis=0)
+    notes.assume("voltages of 0.5 to 1.5 p.u. at the star point of the transformer in {}.", group.data.labels[is_live])
+    kinds = np.where(is_live, PQ, ISOLATED)
     return matrix("bus", len(star), BUS_I=star, BUS_TYPE=kinds, VMIN=0.5, VMAX=1.5, **voltage), Branches.joined(legs)
 
 
 def _connection(data: Columns, buses: Buses, states: tuple[int, ...] = (0, 1)) -> dict[str, Array]:
-    start, end = (buses.numbers[buses.rows(data, name)] for name in "IJ")
-    return {"F_BUS": start, "T_BUS": end, "BR_STATUS": data.choices("STAT", states, 1) != 0}
+    start, end = buses.rows(data, "I"), buses.rows(data, "J")
+    is_on = data.choices("STAT", states, 1) != 0
+    is_loop = abs(data.numbers("I")) == abs(data.numbers("J"))
+    data.refuse_where(is_on & is_loop & buses.is_live[start], "J", "both ends are at this bus; correct one")
+    return {"F_BUS": buses.numbers[start], "T_BUS": buses.numbers[end], "BR_STATUS": is_on}
 
 
 class _Transformers:

@@ -4,6 +4,7 @@ import numpy as np
 
 from casuc.io.foreign.draft import Notes, matrix
 from casuc.io.foreign.psse.records import Columns, RawFile
+from casuc.io.matpower.columns import ISOLATED
 from casuc.system import Array, Indices, InputError
 
 
@@ -16,6 +17,10 @@ class Buses:
         self.kv = data.numbers("BASKV", 0)
         self.types = data.choices("IDE", (1, 2, 3, 4), 1)
         self._order = np.argsort(self.numbers)
+        is_repeated = ~np.isin(np.arange(len(data)), np.unique(self.numbers, return_index=True)[1])
+        data.refuse_where((self.numbers < 0) | (self.numbers % 1 > 0), "I", "expected a whole number, not negative")
+        data.refuse_where(is_repeated & (self.numbers >= 0), "I", "an earlier bus has this number; give each its own")
+        self.is_live = self.types != ISOLATED
 
     def rows(self, data: Columns, name: str) -> Indices:
         """Of the buses in a field. A minus sign only marks the metered end."""
@@ -35,8 +40,7 @@ def bus_matrix(raw: RawFile, buses: Buses, notes: Notes) -> Array:
     data, vm = buses.data, buses.data.numbers("VM", 1)
     load, shunt = _loads(raw["load"], buses, vm, notes)
     shunt += _shunts(raw, buses, notes)
-    highest, lowest = data.numbers("NVHI", np.nan), data.numbers("NVLO", np.nan)
-    notes.assume("voltages of 0.9 to 1.1 p.u. at bus {}.", buses.numbers[np.isnan(highest + lowest)].astype(int))
+    lowest, highest = _voltage_limits(buses, notes)
     notes.name("Buses", buses.numbers.astype(int), data.texts("NAME"))
     return matrix(
         "bus",
@@ -52,9 +56,21 @@ def bus_matrix(raw: RawFile, buses: Buses, notes: Notes) -> Array:
         VA=data.numbers("VA", 0),
         BASE_KV=buses.kv,
         ZONE=data.numbers("ZONE", 1),
-        VMAX=np.nan_to_num(highest, nan=1.1),
-        VMIN=np.nan_to_num(lowest, nan=0.9),
+        VMAX=highest,
+        VMIN=lowest,
     )
+
+
+def _voltage_limits(buses: Buses, notes: Notes) -> tuple[Array, Array]:
+    data = buses.data
+    lowest, highest = data.numbers("NVLO", np.nan), data.numbers("NVHI", np.nan)
+    lacking = buses.numbers[np.isnan(lowest + highest)].astype(int)
+    notes.assume("voltages of 0.9 to 1.1 p.u. at bus {}, where NVLO or NVHI is missing.", lacking)
+    lowest, highest = np.nan_to_num(lowest, nan=0.9), np.nan_to_num(highest, nan=1.1)
+    data.refuse_where(buses.is_live & (lowest < 0), "NVLO", "a voltage limit cannot be negative")
+    is_empty = (highest < lowest) | (highest == 0)
+    data.refuse_where(buses.is_live & is_empty, "NVHI", "expected a voltage above 0, and not below NVLO")
+    return lowest, highest
 
 
 def _loads(data: Columns, buses: Buses, vm: Array, notes: Notes) -> tuple[Array, Array]:

@@ -5,15 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from casuc.io.cases.settings import Settings
-from casuc.io.foreign.draft import ASSUMED_PRICE, Draft, Notes, add_end_shunts, distinct_names, matrix
+from casuc.io.foreign.draft import ASSUMED_PRICE, ConvertedGrid, Draft, Notes, add_end_shunts
 from casuc.io.foreign.psse.branches import Branches, lines, switches, three_windings, two_windings
 from casuc.io.foreign.psse.buses import Buses, bus_matrix
+from casuc.io.foreign.psse.generators import generators
 from casuc.io.foreign.psse.records import RawFile
-from casuc.io.matpower.columns import POLYNOMIAL, PQ
+from casuc.io.matpower.columns import POLYNOMIAL
 from casuc.io.matpower.reader import Grid
 from casuc.system import Array, PathLike, Table
 
-_NO_LIMIT = 9999  # MW, as PSS/E writes it
 _LEAST_REACTANCE = 1e-5
 # By section, the field that is 0 for a device out of service, and its default.
 _DEVICES = {
@@ -26,7 +26,7 @@ _DEVICES = {
 _UNUSED = ("area", "impedance correction", "multi-section line", "zone", "inter-area transfer", "owner", "substation")
 
 
-@np.errstate(all="ignore")  # a field at fault is NaN
+@np.errstate(all="ignore")  # a wrong field is NaN
 def psse_draft(path: PathLike) -> Draft:
     notes = Notes(str(path))
     raw = RawFile(path, notes.faults)
@@ -34,7 +34,7 @@ def psse_draft(path: PathLike) -> Draft:
     raw.header.refuse_where(np.array([base < 1e-6 or base > 1e9]), "SBASE", "expected the base in MVA, such as 100")
     notes.faults.raise_any()
 
-    bus, (gen, names) = bus_matrix(raw, buses, notes), _generators(raw, buses, base, notes)
+    bus, (gen, names) = bus_matrix(raw, buses, notes), generators(raw, buses, base, notes)
     parts = [lines(raw, buses), switches(raw, buses), two_windings(raw, buses, base, notes)]
     stars, legs = three_windings(raw, buses, base, notes)
     branches = Branches.joined([*parts, legs])
@@ -44,41 +44,19 @@ def psse_draft(path: PathLike) -> Draft:
     notes.assume(f"every unit costs {ASSUMED_PRICE} per MWh, since a RAW file has no costs.")
     costs = np.tile([POLYNOMIAL, 0.0, 0, 2, ASSUMED_PRICE, 0], (len(gen), 1))
     ppc = {"baseMVA": base, "bus": np.vstack([bus, stars]), "gen": gen, "branch": branches.matrix, "gencost": costs}
-    labels = {"bus": buses.data.labels, "gen": raw["generator"].labels, "branch": branches.labels}
-    grid = Grid(ppc, raw.source, labels=labels)
-    add_end_shunts(grid, branches.at_from, branches.at_to, notes)
+    bus_labels = [f"bus {number:.0f}" for number in ppc["bus"][:, 0]]
+    labels = {"bus": bus_labels, "gen": raw["generator"].labels, "branch": branches.labels}
+    grid = ConvertedGrid(ppc, raw.source, labels=labels)
+    add_end_shunts(grid, branches.at_from, branches.at_to, notes, "MAG1, MAG2, GI, BI, GJ, BJ")
+    is_cut_off = (grid["BR_STATUS"] > 0) & ~grid.live_branches
+    notes.lose(
+        "Branches at buses of type 4 are out of service, whatever their status: {}.", branches.labels[is_cut_off]
+    )
     _mend_short_circuits(grid, branches.labels, notes)
     notes.name("Branches, by their place in the RAW file", range(1, len(branches.labels) + 1), branches.labels)
-    units = Table(
-        gen=range(1, len(gen) + 1), name=names, in_service=[None if on else False for on in grid["GEN_STATUS"]]
-    )
+    units = Table(gen=range(1, len(gen) + 1), name=names, in_service=[None if on else False for on in grid.live_gens])
     notes.assume("each generator may be switched on and off freely, with no minimum times, ramps or reserve.")
     return Draft(grid, units, Settings(Path(path).stem, line_limit=_line_limit(raw, notes)), notes)
-
-
-def _generators(raw: RawFile, buses: Buses, base: float, notes: Notes) -> tuple[Array, list[str]]:
-    data = raw["generator"]
-    rows, output, is_on = buses.rows(data, "I"), data.numbers("PG", 0), data.choices("STAT", (0, 1), 1) == 1
-    at_load_bus = is_on & (buses.types[rows] == PQ)
-    notes.lose("Generators at buses of type 1 are out of service, as in PSS/E: {}.", data.labels[at_load_bus])
-    least = data.numbers("PB", -_NO_LIMIT)
-    notes.assume("a minimum of 0, or else of PG, where PB is -9999: {}.", data.labels[least <= -_NO_LIMIT])
-    gen = matrix(
-        "gen",
-        len(data),
-        GEN_BUS=buses.numbers[rows],
-        PG=output,
-        QG=data.numbers("QG", 0),
-        QMAX=data.numbers("QT", _NO_LIMIT),
-        QMIN=data.numbers("QB", -_NO_LIMIT),
-        VG=data.numbers("VS", 1),
-        MBASE=data.numbers("MBASE", base),
-        GEN_STATUS=is_on & ~at_load_bus,
-        PMAX=data.numbers("PT", _NO_LIMIT),
-        PMIN=np.where(least <= -_NO_LIMIT, output.clip(max=0), least),
-    )
-    names = [f"{bus:.0f}_{machine or 1}" for bus, machine in zip(buses.numbers[rows], data.texts("ID"), strict=True)]
-    return gen, distinct_names(names, data.labels.tolist())
 
 
 def _note_other_sections(raw: RawFile, notes: Notes) -> None:

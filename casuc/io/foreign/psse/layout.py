@@ -21,12 +21,13 @@ def fields(kind: str, revision: int) -> list[str]:
 
     rates = f"RATE1 RATE2 RATE3 {since(34, _RATES_4_TO_12)}"
     node = since(35, "NREG")
+    machine = f"MBASE ZR ZX RT XT GTAP STAT RMPCT PT PB {since(35, 'BASLOD')} O1 F1 O2 F2 O3 F3 O4 F4 WMOD WPF"
     return {
         "header": "IC SBASE REV XFRRAT NXFRAT",
         "bus": "I NAME BASKV IDE AREA ZONE OWNER VM VA NVHI NVLO",
         "load": "I ID STATUS AREA ZONE PL QL IP IQ YP YQ OWNER SCALE INTRPT DGENP DGENQ DGENF",
         "fixed shunt": "I ID STATUS GL BL",
-        "generator": f"I ID PG QG QT QB VS IREG {node} MBASE ZR ZX RT XT GTAP STAT RMPCT PT PB",
+        "generator": f"I ID PG QG QT QB VS IREG {node} {machine}",
         "branch": f"I J CKT R X B {since(34, 'NAME')} {rates} GI BI GJ BJ STAT",
         "system switching device": f"I J CKT X {rates} STAT",
         "transformer": "I J K CKT CW CZ CM MAG1 MAG2 NMETR NAME STAT",
@@ -39,3 +40,10 @@ def fields(kind: str, revision: int) -> list[str]:
         "switched shunt": f"I {since(35, 'ID')} MODSW ADJM STAT VSWHI VSWLO SWREG {node} RMPCT RMIDNT BINIT",
         "induction machine": "I ID STAT",
     }[kind].split()
+
+
+def spelling(kind: str, field: str, revision: int) -> str:
+    """The field's name in this revision. Before 34, ratings had letters."""
+    if revision >= 34 or not field.startswith("RATE"):
+        return field
+    return ("RAT" if kind == "winding" else "RATE") + "ABC"[int(field[-1]) - 1]

@@ -9,11 +9,21 @@ import numpy as np
 
 from casuc.io.faults import Faults, quoted
 from casuc.io.files import read_text
-from casuc.io.foreign.psse.layout import REVISIONS, fields, sections
+from casuc.io.foreign.psse.layout import REVISIONS, fields, sections, spelling
 from casuc.io.limits import MAX_BUSES, MAX_MAGNITUDE, MAX_MATRIX_ROWS, MAX_SCRIPT_VALUES
 from casuc.system import Array, InputError, PathLike
 
-_TEXT_OR_COMMENT = re.compile(r"""'[^'\n]*'|"[^"\n]*"|/.*|@!.*""")
+# PSS/E does not escape a quotation mark in a name, so a mark counts only at the edge of a field.
+_TEXT_OR_COMMENT = re.compile(
+    r"""
+    (?<![^\s,]) (?P<mark>['"])
+    (?: (?P<text>.*?) (?P=mark) (?= [ \t]*+ (?:[,/]|@!|$) | [ \t] (?![^,'"\n]*+ (?P=mark) [ \t]*+ (?:,|$)) ) )?
+    | /.* | @!.*
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
+_SEVERAL_FIELDS = re.compile(r"""\d\s*,\s*[-+.]?\d|,\s*['"]|\d\s+['"]\w""")
+_STRAY_MARK = re.compile(r"""['"](?!\w)""")
 _MARK = "\0"  # around the number of a text in quotes
 _PUT_ASIDE = re.compile(rf"{_MARK}(\d+){_MARK}")
 _MOST_LINES = 5 * MAX_MATRIX_ROWS
@@ -29,7 +39,7 @@ Record = Sequence[Line]
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The same line of several records. Reading a wrong field notes a fault, and gives NaN."""
+    """The same line of several records. Reading a wrong field notes an error, and gives NaN."""
 
     raw: "RawFile"
     kind: str
@@ -70,8 +80,12 @@ class Columns:
 
     def refuse(self, row: int, name: str, problem: str) -> None:
         line = self.lines[row]
+        if (line.number, name) in self.raw.refused:
+            return
+        self.raw.refused.add((line.number, name))
         [found] = Columns(self.raw, self.kind, [line]).texts(name)
-        where = f"{self.raw.source}, line {line.number}, {self.kind} data, field {name}"
+        field = spelling(self.kind, name, self.raw.revision)
+        where = f"{self.raw.source}, line {line.number}, {self.kind} data, field {field}"
         self.raw.faults.add(where, f"found {quoted(found) if found else 'nothing'}; {problem}")
 
     def _cells(self, name: str) -> list[str]:
@@ -84,6 +98,7 @@ class RawFile:
         self.source, self.faults, self.revision = str(path), faults, REVISIONS[0]
         self.records: dict[str, list[Record]] = {}
         self.absent: list[str] = []  # the sections before which the file just ends
+        self.refused: set[tuple[int, str]] = set()  # by line and field, since one may be read several times
         self._texts: list[str] = []
         self._typed = _typed_lines(path)
         first = next((k for k, line in enumerate(self._typed) if not line.lstrip().startswith("@!")), 0)
@@ -102,14 +117,18 @@ class RawFile:
 
     def _split(self, start: int, stop: int) -> list[Line]:
         def put_aside(match: re.Match[str]) -> str:
-            if match[0][0] not in "'\"":
+            mark, text = match["mark"], match["text"]
+            if not mark:
                 return ""
-            self._texts.append(match[0][1:-1])
+            if text is None or (mark in text and _SEVERAL_FIELDS.search(text)):
+                line = start + 1 + match.string.count("\n", 0, match.start())
+                raise self._error(line, "a quotation mark is not closed")
+            self._texts.append(text.replace(2 * mark, mark))
             return f"{_MARK}{len(self._texts) - 1}{_MARK}"
 
         text = _TEXT_OR_COMMENT.sub(put_aside, "\n".join(self._typed[start:stop]))
-        if (stray := max(map(text.find, "'\""))) >= 0:
-            raise self._error(start + 1 + text.count("\n", 0, stray), "a quotation mark is not closed")
+        if stray := _STRAY_MARK.search(text):
+            raise self._error(start + 1 + text.count("\n", 0, stray.start()), "a quotation mark was never opened")
         # Without its padding, a field has blanks only where they part it from the next.
         text = " ".join(filter(None, text.replace("\t", " ").split(" ")))
         for sign in ",\n":

@@ -144,7 +144,7 @@ def test_blanks_part_fields_as_commas_do(load, written):
         ({"LOAD": ["9,'1',1,1,1, 50"]}, "line 8, load data, field I: found '9'; the bus data have no such bus"),
         ({"BRANCH": ["1, 2,'1', 0.01, O.1"]}, "line 13, branch data, field X: found 'O.1'; expected a number"),
         ({"BRANCH": ["1, 2,'1"]}, "line 13: a quotation mark is not closed"),
-        ({"BRANCH": ["1, 1,'1', 0, 0.1", *LINES]}, "line 13, as T_BUS: found 1; both ends"),
+        ({"BRANCH": ["1, 1,'1', 0, 0.1", *LINES]}, "line 13, branch data, field J: found '1'; both ends"),
         ({"TRANSFORMER": two_windings("4,1,1")}, "line 16, transformer data, field CW: found '4'"),
         ({"TRANSFORMER": two_windings("1,3,1", z="9e6, 0.1, 50")}, "line 17.*load loss alone"),
         ({"TWO-TERMINAL DC": ["'A', 1, 5, 100", "1, 2", "2, 2"]}, "two-terminal DC data, field MDC.*cannot carry"),
