@@ -11,13 +11,13 @@ from functools import partial
 from importlib.machinery import ModuleSpec
 from itertools import islice
 from typing import Any
-from uuid import uuid4
 
 import dask
 import loky
 from distributed import Client, KilledWorker, LocalCluster, wait
 
-from casuc.methods.dispatching.cluster import connected
+from casuc.methods.dispatching.cluster import connected, import_failure
+from casuc.methods.dispatching.remote import submit
 from casuc.methods.signals import held, raise_pending
 from casuc.studies.runs.job import failure
 from casuc.studies.runs.task import Task
@@ -129,7 +129,7 @@ def _finished(client: Client, tasks: Iterator[Task]) -> Iterator[tuple[Task, Res
             if not threads and before != 0:
                 log.warning("The Dask scheduler has no worker; waiting for one")
             for task in islice(tasks, max(max(threads, 1) - len(running), 0)):
-                running[client.submit(task.solve, threads=1, key=f"casuc-{uuid4().hex}")] = task
+                running[submit(client, partial(task.solve, threads=1))] = task
             if not running:
                 return
             with client.as_current(), suppress(TimeoutError):
@@ -138,6 +138,8 @@ def _finished(client: Client, tasks: Iterator[Task]) -> Iterator[tuple[Task, Res
                 yield running.pop(future), _result(future)
     except (OSError, CancelledError) as error:
         raise InputError(f"lost the Dask scheduler ({error}); start the study again to go on from here") from None
+    except ImportError as error:
+        raise import_failure(client, error) from None
 
 
 def _result(future: Any) -> Result | None:
@@ -145,7 +147,7 @@ def _result(future: Any) -> Result | None:
         return future.result()
     except KilledWorker:
         return None
-    except (OSError, CancelledError):
+    except (OSError, CancelledError, ImportError):
         raise
-    except Exception as error:  # such as a worker without casuc
+    except Exception as error:  # such as a result that cannot be pickled
         return failure(f"{type(error).__name__}: {error}")

@@ -1,7 +1,9 @@
 """Real Dask processes, on loopback alone."""
 
+import re
 import signal
 import socket
+import sys
 import threading
 import time
 
@@ -11,6 +13,7 @@ import pytest
 import casuc
 from casuc.cli import main
 from casuc.methods.dispatching import cluster as calls
+from casuc.methods.dispatching import remote
 
 dask = pytest.importorskip("dask")
 
@@ -68,6 +71,40 @@ def test_a_lost_cluster_leaves_the_rest_to_this_machine(six_bus, cluster, monkey
         result = casuc.solve(six_bus, scheduler=cluster.address, progress=kill)
     assert result.cost == pytest.approx(99_688.43, rel=1e-6)
     assert reason in result.messages[0] and "without the cluster" in result.messages[0]
+
+
+def test_a_cluster_without_this_casuc_is_refused_by_solves_and_sweeps(six_bus, cluster, tmp_path, capsys):
+    (tmp_path / "study.toml").write_text('case = "six_bus"')
+
+    def downgrade():
+        from casuc import version
+
+        version.__version__ = "0.4.2"
+        version.build.cache_clear()
+
+    def uninstall():
+        sys.modules.update({name: None for name in [*sys.modules, "casuc"] if name.partition(".")[0] == "casuc"})
+
+    def assert_refused(cause):
+        for command in (["solve", "six_bus"], ["sweep", str(tmp_path / "study.toml"), "--out", str(tmp_path / "out")]):
+            assert main([*command, "--scheduler", cluster.address]) == 2
+            assert re.search(cause, capsys.readouterr().err)
+
+    with calls.connected(cluster.address) as client:  # as if such workers joined later
+        cluster.client.run(downgrade)
+        with pytest.raises(ImportError, match=r"it has casuc 0\.4\.2"):
+            remote.submit(client, list).result()
+        cluster.client.run(uninstall)
+        with pytest.raises(casuc.InputError, match=r"worker at \S+ has no casuc"):
+            calls.call_on_cluster(client, abs, [(-1,)], look=list)
+    assert len(cluster.client.nthreads()) == 2
+    with pytest.raises(calls.ClusterLost):  # a client closes itself too, once it has lost its scheduler
+        calls.call_on_cluster(client, abs, [(-1,)], look=list)
+    assert_refused(r"worker at tcp://127\.0\.0\.1:\d+ has no casuc")
+    cluster.client.run_on_scheduler(downgrade)
+    assert_refused(r"scheduler has version 0\.4\.2")
+    cluster.client.run_on_scheduler(uninstall)
+    assert_refused("scheduler has no casuc")
 
 
 def test_a_scheduler_that_is_not_there(six_bus):
