@@ -1,9 +1,14 @@
-"""LP and MPS files, as HiGHS's own readers understand them."""
+"""LP and MPS files, as the readers of HiGHS, CBC and GLPK understand them."""
 
 import json
+import os
+import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import casadi
 import numpy as np
 import pytest
 
@@ -62,6 +67,7 @@ def test_bounds_kinds_and_the_constant(read_back):
         "n(2)": [0, -2, 7, 1],
         "b(0)": [1, 0, 1, 1],
         "b(1)": [1, 0, 0, 1],
+        "objective_constant": [100, 1, 1, 0],
     }
 
 
@@ -85,6 +91,46 @@ def test_a_model_with_no_rows_and_no_objective(read_back):
     m = Model()
     m.variable("x")
     assert read_back(m)["columns"] == {"x": [0, -np.inf, np.inf, 0]}
+
+
+def by_cbc(path):
+    home = Path(casadi.__file__).parent
+    if not (program := shutil.which("cbc", path=home)):
+        pytest.skip("this wheel of CasADi has no CBC program")
+    solution = path.with_suffix(".txt")
+    environment = os.environ | {"LD_LIBRARY_PATH": str(home)}
+    subprocess.run([program, path, "solve", "solution", solution], env=environment, check=True)
+    return float(re.match(r"Optimal - objective value (\S+)", solution.read_text())[1])
+
+
+def by_glpk(path):
+    if not shutil.which("glpsol"):
+        pytest.skip("needs GLPK's glpsol")
+    solution = path.with_suffix(".txt")
+    subprocess.run(["glpsol", "--lp" if path.suffix == ".lp" else "--freemps", path, "-o", solution], check=True)
+    return float(re.search(r"OPTIMAL\nObjective: .* = (\S+)", solution.read_text())[1])
+
+
+@pytest.mark.parametrize("solve", [by_cbc, by_glpk])
+@pytest.mark.parametrize(("name", "sign"), [("model.lp", 1), ("model.mps", 1), ("model.lp", -1)])
+@pytest.mark.parametrize("is_constrained", [True, False])
+def test_other_solvers_find_our_objective(solve, name, sign, is_constrained, tmp_path, caplog):
+    m = Model()
+    x = m.variable("x", {"plant": ["p" * 90], "fuel": ["f" * 90]}, lower=0.25, upper=9)
+    n = m.variable("objective_constant", lower=-2.5, upper=6.5, integer=True)
+    if is_constrained:
+        m.constraint("floor", x >= 1.5)
+    (m.minimize if sign > 0 else m.maximize)(sign * (4 * x.sum() + 3 * n - 17))
+    m.write(tmp_path / name)
+    assert solve(tmp_path / name) == pytest.approx(sign * ((6 if is_constrained else 1) - 6 - 17))
+    assert not caplog.messages
+
+
+def test_a_maximum_in_mps_gets_a_warning(tmp_path, caplog):
+    m = Model()
+    m.maximize(m.variable("x", upper=4))
+    m.write(tmp_path / "most.mps")
+    assert "most.mps: MPS has no standard way to maximise" in caplog.text
 
 
 def test_a_failure_leaves_no_file(tmp_path):

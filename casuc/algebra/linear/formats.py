@@ -16,11 +16,10 @@ _WIDTH = 120
 
 @dataclass(frozen=True)
 class Export:
-    """A linear program with names. Its cost is the objective as the user wrote it."""
+    """A linear program with names. Its cost is the objective as the user wrote it, and has no constant."""
 
     name: str
     lp: LinearProgram
-    constant: float
     is_maximised: bool
     row_names: list[str]
     column_names: list[str]
@@ -52,12 +51,13 @@ def lp_lines(export: Export) -> Iterator[str]:
     yield f"\\ {export.name}"
     yield "Maximize" if export.is_maximised else "Minimize"
     priced = np.flatnonzero(export.in_objective)
-    constant = [_signed(export.constant)] if export.constant else []
-    yield from _wrapped([f"{OBJECTIVE}:", *terms(priced, export.lp.cost[priced]), *constant])
+    yield from _wrapped([f"{OBJECTIVE}:", *terms(priced, export.lp.cost[priced])])
     yield "Subject To"
     for (name, sense, side), (start, stop) in zip(export.rows(), pairwise(matrix.indptr), strict=True):
         body = terms(matrix.indices[start:stop], matrix.data[start:stop])
         yield from _wrapped([f"{name}:", *body, f"{sense} {_number(side)}"])
+    if not export.row_names:  # GLPK refuses an empty section
+        yield f" no_constraints: 0 {names[0]} >= 0"
     yield "Bounds"
     for name, lower, upper, kind in export.columns():
         if kind != "binary" and (lower, upper) != (0, np.inf):
@@ -79,8 +79,7 @@ def mps_lines(export: Export) -> Iterator[str]:
     yield "COLUMNS"
     yield from _mps_columns(export)
     yield "RHS"
-    sides = [(OBJECTIVE, "", -export.constant), *export.rows()]
-    yield from (f"    RHS  {name}  {_number(side)}" for name, _, side in sides if side)
+    yield from (f"    RHS  {name}  {_number(side)}" for name, _, side in export.rows() if side)
     yield "BOUNDS"
     for column in export.columns():
         yield from _mps_bounds(*column)

@@ -8,7 +8,7 @@ from itertools import product
 
 from casuc.algebra.axes import Axes
 
-_LONGEST_PART, _LONGEST_NAME = 80, 240  # readers take 255 characters, and a repeat needs room for its number
+_LONGEST_PART, _LONGEST_NAME = 80, 150  # CBC takes 159 characters, and a repeat needs room for its number
 _LIKE_A_NUMBER = re.compile(r"[\d.e]|inf|nan|$", re.IGNORECASE)
 _KEYWORD = re.compile(
     r"m(in|ax)(imi[sz]e|imum)?|s\.?t\.?|subject|such|to|that|bounds?|free|bin(ary|aries)?|gen(erals?)?|int(egers?)?"

@@ -1,5 +1,6 @@
 """A linear model as a file for other solvers."""
 
+import logging
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -9,6 +10,7 @@ from pathlib import Path
 from uuid import uuid4
 
 import numpy as np
+import scipy.sparse as sp
 
 from casuc.algebra.blocks import Constraint, Variable
 from casuc.algebra.errors import ModelError
@@ -16,8 +18,13 @@ from casuc.algebra.linear.form import linear_rows
 from casuc.algebra.linear.formats import OBJECTIVE, Export, lp_lines, mps_lines
 from casuc.algebra.linear.names import distinct, element_names, legal
 from casuc.algebra.program import Program
+from casuc.algebra.solvers.linear_program import LinearProgram
+
+log = logging.getLogger(__name__)
 
 _FORMATS = {".lp": lp_lines, ".mps": mps_lines}
+_CONSTANT = "objective_constant"
+_INTEGRALITY = 1e-6  # as in HiGHS, a bound this close to a whole number allows it
 
 
 def exported(
@@ -33,7 +40,32 @@ def exported(
     columns = [name for block in variables for name in element_names(block.name, block._axes)]
     rows = [name for block in constraints for name in compress(element_names(block.name, block.axes), block.mask.flat)]
     row_names = distinct([OBJECTIVE, *rows])[1:]
-    return Export(legal(name) or "model", replace(lp, cost=cost), constant, sign < 0, row_names, distinct(columns))
+    lp = _with_whole_bounds(replace(lp, cost=cost))
+    if constant:
+        lp = _with_constant(lp, constant)
+        columns.append(_CONSTANT)
+    return Export(legal(name) or "model", lp, sign < 0, row_names, distinct(columns))
+
+
+def _with_whole_bounds(lp: LinearProgram) -> LinearProgram:
+    """GLPK does not solve a model in which an integer has a fractional bound."""
+    assert lp.integer is not None
+    lower = np.where(lp.integer, np.ceil(lp.lower - _INTEGRALITY), lp.lower)
+    upper = np.where(lp.integer, np.floor(lp.upper + _INTEGRALITY), lp.upper)
+    return replace(lp, lower=lower, upper=upper)
+
+
+def _with_constant(lp: LinearProgram, constant: float) -> LinearProgram:
+    """A last column, fixed at 1, costs the constant. Readers drop a plain one, refuse it, or differ on its sign."""
+    assert lp.integer is not None
+    return replace(
+        lp,
+        cost=np.append(lp.cost, constant),
+        matrix=sp.hstack([lp.matrix, sp.csr_array((lp.matrix.shape[0], 1))], format="csr"),
+        lower=np.append(lp.lower, 1),
+        upper=np.append(lp.upper, 1),
+        integer=np.append(lp.integer, False),
+    )
 
 
 def write_file(export: Export, path: Path) -> None:
@@ -43,6 +75,9 @@ def write_file(export: Export, path: Path) -> None:
         _write_atomically(path.resolve(), _FORMATS[path.suffix.lower()](export))
     except OSError as error:  # it would name the temporary file
         raise OSError(error.errno, error.strerror, str(path)) from None
+    if export.is_maximised and path.suffix.lower() == ".mps":
+        problem = "MPS has no standard way to maximise: HiGHS reads OBJSENSE, but CBC minimises and GLPK refuses it"
+        log.warning("%s: %s; write an .lp file for those, or minimise the negated objective", path, problem)
 
 
 def _write_atomically(path: Path, lines: Iterable[str]) -> None:
