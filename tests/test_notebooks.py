@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 import pytest
@@ -11,6 +12,15 @@ from nbclient import NotebookClient
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 SCRIPTS = {"compare_methods.py": "cost_against_time.png", "compare_solvers.py": "solvers.csv"}
+
+
+def execute(notebook, folder):
+    """The kernel listens on Unix sockets, since another test may take a TCP port between its choice and its use."""
+    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}})
+    with TemporaryDirectory(dir="/tmp") as sockets:  # their paths may have about 100 bytes, which pytest's can exceed
+        kernel = client.create_kernel_manager()
+        kernel.transport, kernel.ip = "ipc", f"{sockets}/kernel"
+        client.execute()
 
 
 def outputs(notebook):
@@ -34,7 +44,7 @@ def verdicts(notebook):
 def test_a_notebook_runs_to_its_committed_outputs(name, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)  # so that the kernel draws inline
     committed, fresh = (nbformat.read(FOLDER / name, as_version=4) for _ in range(2))
-    NotebookClient(fresh, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    execute(fresh, tmp_path)
     assert n_figures(fresh) == n_figures(committed) > 0
     assert verdicts(fresh) == verdicts(committed)
     assert not [output for output in outputs(committed) if output.get("name") == "stderr"]

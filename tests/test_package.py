@@ -1,11 +1,15 @@
 """The source distribution, and the wheel that is built from it."""
 
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tarfile
 import zipfile
+from configparser import ConfigParser
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
@@ -30,6 +34,30 @@ def dist(source):
     built = subprocess.run(command, capture_output=True, text=True, cwd=source.parent)
     assert built.returncode == 0, built.stdout + built.stderr
     return folder
+
+
+def project_names(requirements):
+    return {re.match(r"[\w.-]+", line)[0].lower().replace("_", "-") for line in requirements if line}
+
+
+def imported_packages(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.partition(".")[0]
+
+
+def test_every_package_that_casuc_imports_is_declared():
+    settings = ConfigParser()
+    settings.read(ROOT / "setup.cfg")
+    extras = [settings["options.extras_require"][name] for name in ("dask", "pandapower", "pypsa")]
+    declared = project_names("\n".join([settings["options"]["install_requires"], *extras]).splitlines())
+    imported = {name for path in (ROOT / "casuc").rglob("*.py") for name in imported_packages(path)}
+    others = imported - sys.stdlib_module_names - {"casuc"}
+    providers = packages_distributions()
+    assert "numpy" in others
+    assert {name for name in others if not project_names(providers[name]) & declared} == set()
 
 
 def files_in(source, folder):
