@@ -70,7 +70,7 @@ def build_dc_lines(grid: Grid, costs: list[Cost], step_hours: float, n_periods: 
         cost_lines=tuple(cost.lines * [base, 1] * step_hours for cost in costs),
         n_periods=n_periods,
     )
-    _warn_of_odd_lines(lines, costs, grid.source)
+    _warn_of_odd_lines(lines, costs, grid)
     return lines
 
 
@@ -81,10 +81,14 @@ def _flow_limits(grid: Grid) -> tuple[Array, Array]:
     return least, most
 
 
-def _warn_of_odd_lines(lines: DcLines, costs: list[Cost], source: str) -> None:
-    names = np.array(lines.names)
+def _warn_of_odd_lines(lines: DcLines, costs: list[Cost], grid: Grid) -> None:
+    names, source = np.array(lines.names), grid.source
     losses = lines.loss_fixed + lines.loss_share * np.array([lines.p_min, lines.p_max])
-    if (gaining := names[(losses < -1e-12).any(axis=0)]).size:
+    gaining = names[(losses < -1e-12).any(axis=0)]
+    if gaining.size and "dcline" in grid.labels:
+        labels = listed(grid.labels["dcline"][int(name) - 1] for name in gaining)
+        log.warning("%s: %s makes power, since its loss is negative in one direction of flow", source, labels)
+    elif gaining.size:
         problem = "the loss LOSS0 + LOSS1 * PF is negative at PMIN or PMAX, where the line makes power"
         log.warning("%s: mpc.dcline row %s: %s; use one row for each direction", source, listed(gaining), problem)
     if (switched := names[[bool(cost.startup or cost.shutdown) for cost in costs]]).size:

@@ -3,94 +3,77 @@
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
 
 from casuc.io.cases.settings import Settings
-from casuc.io.foreign.draft import Draft, Notes, matrix
-from casuc.io.foreign.pypsa.components import Components
-from casuc.io.foreign.pypsa.generators import fleet
-from casuc.io.foreign.pypsa.network import passive_grid
+from casuc.io.foreign.draft import ConvertedGrid, Draft, Notes
+from casuc.io.foreign.pypsa.components import FINITE, Components
+from casuc.io.foreign.pypsa.generators import Generators
+from casuc.io.foreign.pypsa.links import dc_lines, note_inactive_branches
+from casuc.io.foreign.pypsa.loads import by_bus, demand, load_columns, shedding_price
+from casuc.io.foreign.pypsa.network import note_inactive_shunts, passive_grid
 from casuc.io.foreign.pypsa.snapshots import step_and_labels
 from casuc.io.foreign.pypsa.storage import storage_table
-from casuc.io.matpower.columns import POLYNOMIAL
+from casuc.io.foreign.pypsa.units import fleet
 from casuc.io.matpower.reader import Grid
-from casuc.system import Array, Table
+from casuc.system import Array, Flags, Table
 
 _UNMODELLED = {"GlobalConstraint": "state it as one of your own constraints", "Process": "use links"}
-_FOR_LINKS = {"committable": 0, "delay": 0, "ramp_limit_up": np.nan, "ramp_limit_down": np.nan}
 
 
 def pypsa_draft(network: Any, source: str = "the PyPSA network") -> Draft:
     notes = Notes(source)
     hours, times = step_and_labels(network, notes)
-    generators, links = Components(network, "Generator", notes), Components(network, "Link", notes)
-    for kind in _UNMODELLED.keys() & network.all_components:
+    for kind in sorted(_UNMODELLED.keys() & network.all_components):
         others = Components(network, kind, notes)
         others.refuse(others.active, f"casuc cannot carry it over; remove it, and {_UNMODELLED[kind]}")
-    passive, units = passive_grid(network, notes), fleet(generators, hours)
-    storage = storage_table(Components(network, "StorageUnit", notes), Components(network, "Store", notes), hours)
-    ppc = passive.ppc | {"gen": units.gen, "gencost": units.gencost, **_dc_lines(links)}
-    labels = dict.fromkeys(("gen", "gencost"), generators.labels) | dict.fromkeys(
-        ("dcline", "dclinecost"), links.labels
+    passive, generators = passive_grid(network, notes), Generators(network, notes)
+    kinds = ("Bus", "Load", "Link", "StorageUnit", "Store")
+    buses, loads, links, storage_units, stores = (Components(network, kind, notes) for kind in kinds)
+    storage, dc_matrices = storage_table(storage_units, stores, hours), dc_lines(links)
+    load = by_bus(demand(loads), loads.buses(), len(buses))
+    buses.checked("total load", abs(load), FINITE)
+
+    sources = [generators.bus[generators.active & ~generators.is_shedding]]
+    sources += [part.buses()[part.active] for part in (storage_units, stores)]
+    sources += [links.buses(end)[links.active] for end in ("bus0", "bus1")]
+    shed_cost = shedding_price(generators, load, _is_connected(passive, np.concatenate(sources)))
+    in_service = generators.active & ~(generators.is_shedding & (shed_cost is not None))
+    units = fleet(generators, in_service, hours)
+    if not in_service.any():
+        notes.faults.add(source, "has no active Generator; add one")
+    notes.faults.raise_any()
+    is_supplied = _is_connected(passive, np.concatenate([*sources, generators.bus[in_service]]))
+    buses.refuse(
+        load.any(axis=1) & ~is_supplied,
+        "it has a Load, and no active line or transformer leads to an active generator, store or link; connect it",
     )
-    grid = Grid(ppc, source, labels={**passive.labels, **labels})
-    loads = _load_columns(Components(network, "Load", notes), grid)
+    notes.faults.raise_any()
+
+    labels = dict.fromkeys(("gen", "gencost"), generators.labels)
+    labels |= dict.fromkeys(("dcline", "dclinecost"), links.labels)
+    ppc = passive.ppc | {"gen": units.gen, "gencost": units.gencost, **dc_matrices}
+    grid = ConvertedGrid(ppc, source, labels={**passive.labels, **labels})
     notes.name("DC lines", range(1, len(links) + 1), links.labels)
     notes.assume("s_nom limits the apparent power at both ends of a branch.", passive.labels["branch"])
-    notes.faults.raise_any()
+    note_inactive_branches(links)
+    note_what_pf_counts(network, notes)
     name = str(network.name) if network.name and str(network.name).isprintable() else "network"
-    periods = Table(period=times, **loads, **units.series)
-    return Draft(grid, units.units, Settings(name, step_minutes=60 * hours), notes, periods, storage)
+    periods = Table(period=times, **load_columns(load, grid), **units.series)
+    settings = Settings(name, step_minutes=60 * hours, shed_cost_per_mwh=shed_cost)
+    return Draft(grid, units.units, settings, notes, periods, storage)
 
 
-def demand(loads: Components) -> Array:
-    """Load x snapshot, complex MVA."""
-    power = -loads.values("sign")[:, None] * (loads.series("p_set") + 1j * loads.series("q_set"))
-    loads.refuse(~np.isfinite(power).all(axis=1), "expected a finite p_set and q_set in each snapshot")
-    return np.where(loads.active[:, None], power, 0)
+def note_what_pf_counts(network: Any, notes: Notes) -> None:
+    """Names the inactive components that would disturb PyPSA's power flow even after write_back."""
+    note_inactive_shunts(Components(network, "ShuntImpedance", notes))
+    note_inactive_branches(Components(network, "Process", notes))
 
 
-def _load_columns(loads: Components, grid: Grid) -> dict[str, Array]:
-    """PD and QD become those of the peak. A bus gets its own columns if its load changes."""
-    power = demand(loads)
-    by_bus = np.zeros((len(grid["BUS_I"]), power.shape[1]), complex)
-    np.add.at(by_bus, loads.buses() - 1, np.nan_to_num(power))
-    peak = by_bus[:, by_bus.real.sum(axis=0).argmax()]
-    grid["PD"][:], grid["QD"][:] = peak.real, peak.imag
-    columns = {}
-    for row in np.flatnonzero((by_bus != peak[:, None]).any(axis=1)):
-        columns[f"load_mw:{row + 1}"] = by_bus[row].real
-        if by_bus[row].imag.any():
-            columns[f"load_mvar:{row + 1}"] = by_bus[row].imag
-    return columns
-
-
-def _dc_lines(links: Components) -> dict[str, Array]:
-    if not len(links):
-        return {}
-    links.refuse_planning("p_nom")
-    for attribute, usual in _FOR_LINKS.items():
-        links.refuse_unless(attribute, usual, "a DC line is always on, and changes its flow at once")
-    further_ports = links.static.filter(regex=r"^bus([2-9]|\d\d+)$").fillna("")
-    links.refuse((further_ports != "").any(axis=1).to_numpy(), "a DC line has only two ports")
-    size, pinned, ones = links.values("p_nom"), links.constant("p_set"), np.ones(len(links))
-    links.notes.assume(
-        "p_set fixes the flow of {}, as it does in optimize().", links.labels[~np.isnan(pinned) & links.active]
-    )
-    links.notes.assume("links give and take no reactive power.")
-    with np.errstate(invalid="ignore"):  # 0 times an infinite p_nom
-        least, most = (
-            np.nan_to_num(links.constant(share) * size, posinf=np.inf, neginf=-np.inf)
-            for share in ("p_min_pu", "p_max_pu")
-        )
-    dcline = matrix(
-        "dcline",
-        len(links),
-        F_BUS=links.buses("bus0"),
-        T_BUS=links.buses("bus1"),
-        BR_STATUS=links.active,
-        PMIN=np.where(np.isnan(pinned), least, pinned),
-        PMAX=np.where(np.isnan(pinned), most, pinned),
-        LOSS1=1 - links.constant("efficiency"),
-    )
-    terms = links.constant("marginal_cost_quadratic"), links.constant("marginal_cost"), 0 * ones
-    return {"dcline": dcline, "dclinecost": np.column_stack([np.outer(ones, [POLYNOMIAL, 0, 0, 3]), *terms])}
+def _is_connected(grid: Grid, sources: Array) -> Flags:
+    """For each bus, whether active branches lead from it to one of these buses."""
+    ends = [grid[end][grid.live_branches].astype(int) - 1 for end in ("F_BUS", "T_BUS")]
+    n_buses = len(grid["BUS_I"])
+    _, island = connected_components(sp.coo_array((np.ones(len(ends[0])), ends), (n_buses, n_buses)), directed=False)
+    return np.isin(island, island[sources - 1])

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from casuc.io.cases.settings import LONGEST_STEP, SHORTEST_STEP
 from casuc.io.foreign.draft import Notes
 from casuc.io.limits import MAX_PERIODS
 from casuc.system import InputError
@@ -34,6 +35,9 @@ def step_and_labels(network: Any, notes: Notes) -> tuple[float, list[Any]]:
             notes.lose(
                 "The timestamps are uneven and left out. Snapshots follow each other after {} h.", [f"{hours:g}"]
             )
+    if not SHORTEST_STEP <= 60 * hours <= LONGEST_STEP:
+        expected = f"{SHORTEST_STEP:g} minutes to a year"
+        raise InputError(f"{source}: by its timestamp or weighting, a snapshot lasts {hours:g} h; expected {expected}")
     if not np.allclose(weights[0], hours):
         weighted = f"{weights[0, 0]:g} for the objective and {weights[0, 1]:g} for stores"
         counted = f"Costs and energy count {hours:g} h per snapshot."

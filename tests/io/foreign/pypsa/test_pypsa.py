@@ -12,6 +12,7 @@ from casuc.cli import main
 from casuc.io import import_pypsa
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+pypsa.options.general.allow_network_requests = False
 
 
 def one_bus(load, step="h"):
@@ -112,6 +113,76 @@ def test_a_unit_may_idle_through_a_snapshot_without_capacity():
     assert casuc.solve(casuc.load_case(n)).cost == pytest.approx(5000, abs=0.01)
 
 
+def test_outages_and_set_points_fix_the_state():
+    n, unit = one_bus([70, 90, 45]), {"bus": "A", "committable": True, "p_nom": 80, "p_min_pu": 0.25}
+    n.add("Generator", "Broken", p_max_pu=0.1, marginal_cost=2, shut_down_cost=13, **unit)
+    n.add("Generator", "Pinned", p_set=[30, np.nan, 25], marginal_cost=160, **unit)
+    n.add("Generator", "Resting", p_set=[np.nan, 0, np.nan], marginal_cost=50, stand_by_cost=-4, **unit)
+    result = casuc.solve(casuc.load_case(n))
+    assert result.schedule.on[1:].tolist() == [[0, 0, 0], [1, 0, 1], [1, 0, 1]]
+    assert result.cost == pytest.approx(13 + 55 * 160 + 60 * 50 - 2 * 4 + 90 * 100)
+
+
+def test_a_missing_ramp_is_p_nom_where_its_limit_at_a_start_is_set():
+    n = one_bus([150])
+    n.add("Generator", "Boosted", bus="A", p_nom=60, p_max_pu=2, p_init=15, ramp_limit_start_up=0.5)
+    assert casuc.solve(casuc.load_case(n)).schedule.p_mw[1] == pytest.approx([75], abs=1e-4)
+
+
+def test_what_optimize_reads_otherwise_gets_a_warning(caplog):
+    n = one_bus([50])
+    n.add("Generator", "Cold", bus="A", p_nom=9, committable=True, down_time_before=2, start_up_cost=-1)
+    n.add("Generator", "Sun", bus="A", p_set=4, q_set=1, min_up_time=2)
+    assert casuc.load_case(n).units.initial_periods[1] == -2
+    is_old = tuple(map(int, pypsa.__version__.split(".")[:2])) < (1, 4)
+    assert ("down_time_before of Generator 'Cold'" in caplog.text) == is_old
+    assert "negative start_up_cost or shut_down_cost of Generator 'Cold'" in caplog.text
+    for words in (
+        "p_set of Generator 'Sun' lies outside",
+        "q_set of Generator 'Sun'",
+        "min_up_time of Generator 'Sun'",
+    ):
+        assert words in caplog.text
+
+
+def test_solar_in_the_dark_and_a_steady_forecast_are_renewable(caplog):
+    n = one_bus([50, 60])
+    n.add("Generator", "Roofs", bus="A", p_nom=35, p_max_pu=0)
+    n.add("Generator", ["Wind", "Derated"], bus="A", p_nom=20, p_max_pu=0.6)
+    n.generators_t.p_max_pu["Wind"] = [0.4, 0.4]
+    assert casuc.load_case(n).units.kind.tolist() == ["thermal", "renewable", "renewable", "thermal"]
+    assert "1,075 Mvar in all" in caplog.text and "35 of those Mvar come from Generator 'Roofs'" in caplog.text
+
+
+def test_shedding_generators_are_shedding_and_get_it_back():
+    n = one_bus([700, 1040])
+    n.loads["q_set"] = 26.0
+    n.optimize.add_load_shedding(suffix=" unserved", marginal_cost=4)  # per kWh
+    case = casuc.load_case(n)
+    result = casuc.solve(case)
+    assert (case.units.names, result.cost) == (("Spare",), pytest.approx(1700 * 100 + 40 * 4000))
+    casuc.write_back(case, result, n)
+    assert n.generators_t.p_set["A unserved"].tolist() == pytest.approx([0, 40_000], abs=1)
+    assert n.generators_t.q_set["A unserved"].tolist() == pytest.approx([0, 1000], abs=1)
+    assert n.loads_t.p_set["Town"].tolist() == [700, 1040]
+
+
+def test_shedding_at_several_prices_stays_units_without_reactive_power():
+    n = one_bus([1050])
+    n.add("Generator", ["Shedding 1", "Shedding 2"], bus="A", p_nom=[20, 1e9], marginal_cost=[600, 2500])
+    case = casuc.load_case(n)
+    assert (case.units.q_max.tolist(), case.units.thermal.tolist()) == ([10, 0, 0], [True, False, False])
+    assert casuc.solve(case).cost == pytest.approx(1000 * 100 + 20 * 600 + 30 * 2500)
+
+
+def test_a_reservoir_needs_no_efficiency_to_store(caplog):
+    n, lake = one_bus([80, 30]), {"bus": "A", "p_nom": 25, "max_hours": 4, "efficiency_store": 0}
+    n.add("StorageUnit", "Dam", p_min_pu=0, efficiency_dispatch=0.8, state_of_charge_initial=45, **lake)
+    n.add("StorageUnit", "Pond", state_of_charge_initial=9, **lake)
+    assert casuc.solve(casuc.load_case(n)).cost == pytest.approx((110 - 36 - 9) * 100)
+    assert "efficiency_store of StorageUnit 'Pond' is 0" in caplog.text and "'Dam'" not in caplog.text
+
+
 def test_an_s_nom_of_0_allows_no_flow():
     n = one_bus([50])
     n.add("Bus", "B", v_nom=110)
@@ -166,6 +237,37 @@ def test_pf_reproduces_what_is_written_back(grid, scale, caplog):
     assert grid.buses_t.v_mag_pu[["A", "B", "C", "Isle"]].T.to_numpy() == pytest.approx(x.vm, abs=1e-5)
     assert grid.generators_t.status["Peak"].tolist() == x.on[3].tolist()
     assert "pin a later optimize()" in caplog.text
+    assert grid.buses_t.marginal_price["Isle"].tolist() == x.price_per_mwh[3].tolist()
+    assert f"give up to {x.q_mvar.clip(min=0).sum(axis=0).max():.1f} Mvar" in caplog.text
+
+
+def test_the_slack_is_the_users_or_else_the_most_strongly_connected_generator():
+    n = one_bus([20])
+    n.add("Bus", ["Hub", "Port"], v_nom=110)
+    n.add("Line", ["Weak", "Strong"], bus0="Hub", bus1=["A", "Port"], x=[300, 4], s_nom=99)
+    n.add("Generator", "Hydro", bus="Hub", p_nom=50, marginal_cost=3)
+    case, chosen = casuc.load_case(n), n.copy()
+    chosen.generators.loc["Spare", "control"] = "Slack"
+    result = casuc.solve(case)
+    for network, controls, slack in ((n, ["PV", "Slack"], "Hub"), (chosen, ["Slack", "PV"], "A")):
+        casuc.write_back(case, result, network)
+        assert (network.generators.control.tolist(), network.buses_t.v_ang[slack].item()) == (controls, 0)
+    assert chosen.pf(use_seed=True).n_iter.to_numpy().max() <= 1
+
+
+def test_inactive_components_that_pf_counts_get_a_warning(caplog):
+    n = one_bus([40])
+    n.add("Bus", "B", v_nom=110)
+    n.add("Line", "Tie", bus0="A", bus1="B", x=2, s_nom=99)
+    n.add("ShuntImpedance", "Heater", bus="B", g=7 / 110**2, active=False)
+    n.add("Link", "Cable", bus0="A", bus1="B", p_set=3, active=False)
+    case = casuc.load_case(n)
+    assert "not active: Link 'Cable'. PyPSA's pf() still counts its p_set" in caplog.text
+    result = casuc.solve(case)
+    casuc.write_back(case, result, n)
+    n.pf()
+    assert caplog.text.count("not active: ShuntImpedance 'Heater'. PyPSA's pf() still counts it") == 2
+    assert (result.schedule.p_mw.item(), n.generators_t.p["Spare"].item()) == pytest.approx((40, 47), abs=1.5)
 
 
 def test_the_reactive_limits_are_a_stated_assumption(grid, caplog):
@@ -183,7 +285,7 @@ def test_the_reactive_limits_are_a_stated_assumption(grid, caplog):
         ("Generator", {"bus": "A", "p_nom": 5, "ramp_limit_up": [0.1, 0.2, 0.2]}, "ramp_limit_up changes over time"),
         ("GlobalConstraint", {"sense": "<=", "constant": 1}, "GlobalConstraint 'X'"),
         ("Link", {"bus0": "A", "bus1": "B", "bus2": "C", "p_nom": 1}, "only two ports"),
-        ("Line", {"bus0": "A", "bus1": "B", "s_nom": 1}, "Line 'X', as BR_X: found 0"),
+        ("Line", {"bus0": "A", "bus1": "B", "s_nom": 1}, "Line 'X': its r and x are both 0"),
         ("Line", {"bus0": "A", "bus1": "B", "type": "none such"}, "none such"),
     ],
 )
@@ -193,7 +295,79 @@ def test_what_would_change_the_answer_is_refused(grid, kind, attributes, fault):
         casuc.load_case(grid)
 
 
+ON = {"committable": True, "p_min_pu": 0.5}
+WRONG = {
+    "Generator": [
+        {"p_nom": np.inf}, {"sign": -1}, {"p_max_pu": -0.2}, {"p_min_pu": [0, np.nan, 0]}, {"p_set": np.inf},
+        {"marginal_cost": 1e18}, {"marginal_cost_quadratic": -1}, {"ramp_limit_down": -0.1}, {"p_init": np.inf},
+        {"min_up_time": -2, **ON}, {"start_up_cost": np.inf, **ON}, {"min_up_time": 3, "p_max_pu": 0.2, **ON},
+        {"min_down_time": 2, "p_set": [8, 0, 8], **ON},
+        {"min_up_time": 2, "up_time_before": 0, "p_set": [8, 0, 8], **ON},
+        {"p_init": 10, "ramp_limit_shut_down": 0.6, "p_max_pu": [0, 1, 1], **ON},
+    ],
+    "StorageUnit": [
+        {"p_nom": -5}, {"max_hours": np.inf}, {"p_min_pu": 0.3}, {"p_max_pu": -1}, {"efficiency_store": 1.2},
+        {"efficiency_dispatch": 0}, {"marginal_cost": -3}, {"state_of_charge_initial": 11}, {"q_set": np.inf},
+    ],
+    "Store": [{"e_nom": np.inf}, {"e_min_pu": -1}, {"e_min_pu": 1.1}, {"e_initial": 2, "e_min_pu": 0.3}],
+    "Link": [{"efficiency": 0}, {"p_min_pu": 2}, {"p_nom": -1}, {"bus1": "A"}, {"marginal_cost_quadratic": -1}],
+    "Line": [
+        {"r": np.inf}, {"s_max_pu": -1}, {"v_ang_max": -5}, {"bus1": "A"}, {"length": 0, "type": "48-AL1/8-ST1A 10.0"},
+    ],
+    "Transformer": [{"s_nom": 0}, {"tap_ratio": -1}, {"phase_shift": np.inf}],
+    "Bus": [{"v_mag_pu_min": 1.1, "v_mag_pu_max": 1}, {"v_mag_pu_max": 0}],
+    "Load": [{"q_set": np.inf}],
+    "ShuntImpedance": [{"b": np.inf}],
+}  # fmt: skip
+
+
+def test_each_error_names_the_component_and_the_attribute():
+    n, sound = (
+        one_bus([50] * 3),
+        {"bus": "A", "bus0": "A", "bus1": "B", "p_nom": 10, "e_nom": 10, "s_nom": 10, "x": 0.1},
+    )
+    n.add("Bus", "B", v_nom=110)
+    for kind, cases in WRONG.items():
+        usual = {name: value for name, value in sound.items() if name in n.components[kind].defaults.index}
+        for number, attributes in enumerate(cases):
+            n.add(kind, f"X{number}", **usual | attributes)
+    with pytest.raises(casuc.InputError) as error:
+        casuc.load_case(n)
+    lines = str(error.value).splitlines()
+    assert len(lines) == sum(map(len, WRONG.values()))
+    for kind, cases in WRONG.items():
+        for number, attributes in enumerate(cases):
+            (line,) = (line for line in lines if f": {kind} 'X{number}': " in line)
+            assert next(iter(attributes)) in line
+
+
+def test_errors_of_the_whole_network_are_in_its_terms():
+    n = one_bus([50])
+    n.add("Bus", "Isle")
+    n.add("Load", "Village", bus="Isle", p_set=2)
+    with pytest.raises(casuc.InputError, match="Bus 'Isle': it has a Load, and no active line"):
+        casuc.load_case(n)
+    n.generators["active"] = False
+    with pytest.raises(casuc.InputError, match="has no active Generator"):
+        casuc.load_case(n)
+    n.generators["p_nom"] = "large"
+    with pytest.raises(casuc.InputError, match="Generator 'Spare': its p_nom is 'large'; expected a number"):
+        casuc.load_case(n)
+
+
+def test_limits_of_0_are_not_lifted_and_a_gain_is_named(caplog):
+    n = one_bus([50])
+    n.add("Bus", "B", v_nom=110)
+    n.add("Line", "Stiff", bus0="A", bus1="B", x=5, s_nom=np.inf, s_max_pu=0, v_ang_max=0)
+    n.add("Link", "Cable", bus0="A", bus1="B", p_nom=5, p_min_pu=-1, efficiency=0.9)
+    network = casuc.load_case(n).network
+    assert (network.rating[0], network.angle_max[0]) == pytest.approx((0, 0), abs=2e-5)
+    assert "Link 'Cable' makes power" in caplog.text
+
+
 def test_a_file_gives_the_same_case_and_sets_nothing_else(grid, tmp_path, monkeypatch):
+    grid.optimize.add_load_shedding(sign=1, marginal_cost=80)
+    grid.generators_t.p_set["Peak"] = [np.nan, 30, np.nan]
     data = grid.export_to_netcdf()
     data.attrs["network_components"] = "would replace the network's own"
     data.to_netcdf(tmp_path / "grid.nc")
