@@ -36,6 +36,7 @@ PANDAPOWER = Format("a net of pandapower", "`casuc import pandapower FILE DIR` m
 PGLIB_UC = Format("a day of PGLib-UC", "`casuc import pglib-uc FILE DIR` makes a case folder from it")
 _CHANGE_TABLE = Format("a MATPOWER change table", "give its network as the case, and this file as the contingencies")
 _HDF5 = Format("an HDF5 file", f"if PyPSA wrote it, {_FROM_PYPSA}")
+_UNIT_COMMITMENT_JL = Format("an instance of UnitCommitment.jl", _BY_HAND)
 _VIA_RAW = "have its program save a RAW file for `casuc import psse FILE DIR`"
 
 # A JSON file is of the first format whose keys it all has.
@@ -43,14 +44,15 @@ _BY_KEYS = {
     ("_class", "_object", "bus"): PANDAPOWER,
     ("thermal_generators",): PGLIB_UC,
     ("elements", "system"): Format("a model of Egret", _BY_HAND),
-    ("Parameters", "Buses"): Format("an instance of UnitCommitment.jl", _BY_HAND),
+    ("Parameters", "Buses"): _UNIT_COMMITMENT_JL,
+    ("Parameters", "Generators"): _UNIT_COMMITMENT_JL,
     ("network", "time_series_input"): Format("a problem of the GO Competition's Challenge 3 (GO3)", _BY_HAND),
     ("data_format_version", "components"): Format("a system of Sienna's PowerSystems.jl", _BY_HAND),
     ("per_unit", "bus"): Format("a network of PowerModels.jl", "write it as a MATPOWER file with export_matpower"),
     ("network", "caseid"): Format("a PSS/E RAWX file", _VIA_RAW),
     ("format_version", "status"): Format("a result of casuc", "give the case that it was solved for"),
 }
-_BY_FILES = {
+_BY_FILES: dict[tuple[str, ...], Format] = {
     ("network.m",): CASE_FOLDER,
     ("network.mat",): CASE_FOLDER,
     ("buses.csv", "branches.csv", "costs.csv"): Format("the tables of a result", "give the case that they came from"),

@@ -10,7 +10,6 @@ from pathlib import Path
 from uuid import uuid4
 
 import numpy as np
-import scipy.sparse as sp
 
 from casuc.algebra.blocks import Constraint, Variable
 from casuc.algebra.errors import ModelError
@@ -41,8 +40,8 @@ def exported(
     rows = [name for block in constraints for name in compress(element_names(block.name, block.axes), block.mask.flat)]
     row_names = distinct([OBJECTIVE, *rows])[1:]
     lp = _with_whole_bounds(replace(lp, cost=cost))
-    if constant:
-        lp = _with_constant(lp, constant)
+    if constant:  # readers drop a plain one, refuse it, or differ on its sign
+        lp = lp.with_constant(constant)
         columns.append(_CONSTANT)
     return Export(legal(name) or "model", lp, sign < 0, row_names, distinct(columns))
 
@@ -53,19 +52,6 @@ def _with_whole_bounds(lp: LinearProgram) -> LinearProgram:
     lower = np.where(lp.integer, np.ceil(lp.lower - _INTEGRALITY), lp.lower)
     upper = np.where(lp.integer, np.floor(lp.upper + _INTEGRALITY), lp.upper)
     return replace(lp, lower=lower, upper=upper)
-
-
-def _with_constant(lp: LinearProgram, constant: float) -> LinearProgram:
-    """A last column, fixed at 1, costs the constant. Readers drop a plain one, refuse it, or differ on its sign."""
-    assert lp.integer is not None
-    return replace(
-        lp,
-        cost=np.append(lp.cost, constant),
-        matrix=sp.hstack([lp.matrix, sp.csr_array((lp.matrix.shape[0], 1))], format="csr"),
-        lower=np.append(lp.lower, 1),
-        upper=np.append(lp.upper, 1),
-        integer=np.append(lp.integer, False),
-    )
 
 
 def write_file(export: Export, path: Path) -> None:

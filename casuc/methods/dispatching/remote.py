@@ -18,12 +18,12 @@ from casuc.version import build
 
 def submit(client: Any, call: Callable[[], Any]) -> Any:
     """The future of a call. It raises ImportError where the worker lacks this build of casuc, or another module."""
-    from distributed.client import ClosedClientError
-
     task = packed(_call_on_same_build, build(), cloudpickle.dumps(call))
     try:
         return client.submit(task, key=f"casuc-{uuid4().hex}")
-    except ClosedClientError:
+    except Exception:  # its class depends on the version of Dask
+        if client.status != "closed":
+            raise
         raise ConnectionError("the client has given up reconnecting") from None
 
 
