@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from casuc.system import SYSTEM, Flags
+from casuc.system import SYSTEM, Flags, Network
 from casuc.system.times import Times
 
 _SPANS_SHOWN = 6
@@ -15,6 +15,11 @@ def figure(amount: float) -> str:
 
 def region_name(region: str) -> str:
     return "the system" if region == SYSTEM else f"region {region}"
+
+
+def lost_element(network: Network, outage: int) -> str:
+    branch = f"branch {network.branch_names[outage]}"
+    return f"one circuit of {branch}" if network.share_left[outage] else branch
 
 
 def period_spans(flags: Flags, labels: Times = None) -> str:

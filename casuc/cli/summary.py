@@ -7,6 +7,7 @@ from math import isclose
 import numpy as np
 
 from casuc.check.belonging import OWN
+from casuc.check.outages.unenforced import not_enforced, without_caveats
 from casuc.check.outages.violations import binding_facts, coverage
 from casuc.check.tables import costs_by_cause, injections
 from casuc.cli.chart import ASCII, BLOCKS, on_off_chart
@@ -28,10 +29,12 @@ def result_summary(case: Case, result: Result) -> str:
         return _paragraphs([f"{case.name}: {status} ({how})"], [*attempt, *_shed_too(case, schedule), *result.messages])
     headline = f"{_feasible(case, schedule)} ({how})"
     facts = _facts(case, schedule, verdict, result.own_cost)
-    if result.gap is not None:
+    if result.lower_bound is not None:
         counted = ", own cost included" if result.own_cost else ""
-        facts["gap"] = f"{result.gap:.2%}  (no schedule costs less than {result.lower_bound:,.2f}{counted})"
-    return _paragraphs([headline], [facts_text(facts)], _chart(case, schedule), list(result.messages))
+        proof = f"no schedule costs less than {result.lower_bound:z,.2f}{counted}"
+        facts |= {"bound": proof} if result.gap is None else {"gap": f"{result.gap:.2%}  ({proof})"}
+    messages = list(without_caveats(result.messages))
+    return _paragraphs([headline], [facts_text(facts)], _caveats(case, schedule), _chart(case, schedule), messages)
 
 
 def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verdict) -> str:
@@ -48,7 +51,7 @@ def check_summary(case: Case, claimed: Result, schedule: Schedule, verdict: Verd
         doubts.append("Own constraints and own cost are no part of the case: they are taken as the file records them.")
     if verdict.feasible:
         facts = _facts(case, schedule, verdict, claimed.own_cost)
-        return _paragraphs([_feasible(case, schedule)], [facts_text(facts)], doubts)
+        return _paragraphs([_feasible(case, schedule)], [facts_text(facts)], _caveats(case, schedule), doubts)
     violations = []
     for family in verdict.broken_families:
         named = [f"  {violation}" for violation in verdict.violations if violation.family == family]
@@ -91,6 +94,10 @@ def _feasible(case: Case, schedule: Schedule) -> str:
     return f"{case.name}: feasible, but sheds {shed} of load" if shed else f"{case.name}: feasible"
 
 
+def _caveats(case: Case, schedule: Schedule) -> list[str]:
+    return not_enforced(case, schedule) if case.contingencies else []
+
+
 def _shed_too(case: Case, schedule: Schedule | None) -> list[str]:
     if not (schedule and shed_energy(case, schedule)):
         return []
@@ -124,7 +131,7 @@ def _verdict(verdict: Verdict) -> str:
     if uc or ac:
         return text
     if verdict.feasible:
-        return f"{text}, and secure" if verdict.secure else text
+        return f"{text}, and secure in its flows" if verdict.secure else text
     # Reserve and the limits of single units and buses count as neither.
     return f"{text}, but {'not secure' if verdict.broken_families == [CONTINGENCY] else 'breaks other limits'}"
 

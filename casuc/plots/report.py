@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from casuc.check import check_schedule, prove_infeasible, warn_if_of_another_case
 from casuc.check.belonging import OWN, with_recorded_own_rows
+from casuc.check.outages.unenforced import not_enforced, without_caveats
 from casuc.check.tables import costs_by_cause
 from casuc.check.wording import figure
 from casuc.io.cases.contingencies import as_solved
@@ -20,7 +21,7 @@ from casuc.plots.listings import listings
 from casuc.plots.outages import outage_loading
 from casuc.plots.output import generation
 from casuc.plots.stores import storage
-from casuc.system import TOLERANCE, Case, Result, write_atomically
+from casuc.system import CONTINGENCY, OUTAGE_TOLERANCE, TOLERANCE, Case, Result, write_atomically
 from casuc.version import __version__
 
 _CAUSES_SHOWN = 3
@@ -58,7 +59,10 @@ def write_report(case: Case, result: Result, path: str | PathLike[str]) -> None:
         costs=costs_by_cause(case, checked.verdict.costs) if checked.verdict else {},
         has_own_rows=bool(checked.verdict and OWN in checked.verdict.worst),
         **(listings(case, checked.schedule) if checked.schedule else {"shed": None}),
+        caveats=not_enforced(case, schedule) if schedule and checked.feasible and case.contingencies else [],
         tolerance=TOLERANCE,
+        outage_tolerance=OUTAGE_TOLERANCE,
+        contingency=CONTINGENCY,
         version=__version__,
     )
     write_atomically(path, page)
@@ -73,7 +77,7 @@ def _rechecked(case: Case, result: Result, proofs: list[str]) -> Result:
         status = "infeasible" if proofs or result.status == "infeasible" else "not_found"
     largest = verdict.violations[:_CAUSES_SHOWN] if verdict else ()
     untold = [str(v) for v in largest if not any(f"{v.where}: {v.detail}" in message for message in result.messages)]
-    messages = tuple(dict.fromkeys([*proofs, *result.messages, *untold]))
+    messages = tuple(dict.fromkeys([*proofs, *without_caveats(result.messages), *untold]))
     return replace(result, status=status, verdict=verdict, cost=verdict.cost if verdict else None, messages=messages)
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -32,6 +33,7 @@ class Network:
     angle_min: Array
     angle_max: Array
     line_limit: str = "power"  # what the rating limits: "power" or "current"
+    circuits: Array | None = None  # the parallel circuits that each branch stands for, if any has more than one
 
     @property
     def n_buses(self) -> int:
@@ -48,19 +50,32 @@ class Network:
         return tuple(f"{row} ({start}-{end})" for row, start, end in ends)
 
     @cached_property
+    def share_left(self) -> Array:
+        """The share of each branch's admittance and rating that is left when one of its circuits fails."""
+        return np.zeros(self.n_branches) if self.circuits is None else 1 - 1 / self.circuits
+
+    def share_in_service(self, branch: Any, outage: Any) -> Array:
+        """The share of a branch that is in service after an outage."""
+        return np.where(branch == outage, self.share_left[branch], 1.0)
+
+    @property
+    def adjacency(self) -> sp.csr_array:
+        """Bus x bus: the number of branches from the one to the other."""
+        return self.at_buses(self.from_bus) @ self.at_buses(self.to_bus).T
+
+    @cached_property
     def island(self) -> Indices:
         """The island of each bus, numbered from 0."""
-        links = self.at_buses(self.from_bus) @ self.at_buses(self.to_bus).T
-        return connected_components(links, directed=False)[1]
+        return connected_components(self.adjacency, directed=False)[1]
 
     @cached_property
     def is_bridge(self) -> Flags:
-        """The branches whose loss would split an island.
+        """The branches of one circuit whose loss would split an island.
 
         Let the branches of a depth-first tree lead away from its root, and all others back. Then each lies on a round
         trip, unless it is a bridge.
         """
-        links = self.at_buses(self.from_bus) @ self.at_buses(self.to_bus).T
+        links = self.adjacency
         rank, parent = np.zeros(self.n_buses, int), np.zeros(self.n_buses, int)
         for root in np.unique(self.island, return_index=True)[1]:
             order, parents = depth_first_order(links, root, directed=False)
@@ -71,7 +86,7 @@ class Network:
         tree = to_parent[np.unique(lower[to_parent], return_index=True)[1]]  # of parallel branches, only one
         start, end = np.where(np.isin(np.arange(self.n_branches), tree), [upper, lower], [lower, upper])
         round_trip = connected_components(self.at_buses(start) @ self.at_buses(end).T, connection="strong")[1]
-        return round_trip[start] != round_trip[end]
+        return (round_trip[start] != round_trip[end]) & (self.share_left == 0)
 
     @property
     def is_passive(self) -> bool:

@@ -70,7 +70,7 @@ class Result:
     seconds: float = 0.0
     stages: tuple[Stage, ...] = ()
     history: dict[str, list[dict[str, float]]] = field(default_factory=dict)
-    messages: tuple[str, ...] = ()  # why there is no schedule, or why the run ended early
+    messages: tuple[str, ...] = ()  # why there is no schedule, why the run ended early, and what was not enforced
     versions: dict[str, str] = field(default_factory=dict)
     interrupted: bool = False  # by Ctrl-C
     own_cost: float = 0.0  # the user's cost terms, which `cost` leaves out and `lower_bound` includes
@@ -90,11 +90,17 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The most by which the cost can lie above the optimum, as a fraction of it; None without a valid bound."""
+        """The most by which the cost can lie above the optimum, as a fraction of the cost.
+
+        It is None without a valid bound, and where the cost lies so near 0 that the fraction would reach 1.
+        """
         if not self.feasible or self.cost is None or self.lower_bound is None:
             return None
         total = self.cost + self.own_cost
-        return (total - self.lower_bound) / max(abs(total), 1e-9) if self.lower_bound <= total else None
+        distance = total - self.lower_bound
+        if distance == 0:
+            return 0.0
+        return distance / abs(total) if 0 < distance < abs(total) else None
 
     def dual(self, name: str) -> Any:
         """How the cost of the final dispatch changes per unit increase of the right-hand side of one of your rows."""
@@ -172,13 +178,16 @@ class Result:
         return Table(**{label: [name for name in labels for _ in periods]}, **when, **columns)
 
     def _headline(self) -> str:
-        facts = [self.status.replace("_", " ")]
+        is_relaxation = self.method == "relaxation" and self.relaxed is not None
+        facts = ["a relaxed schedule" if is_relaxation else self.status.replace("_", " ")]
         if self.cost is not None:
             facts.append(f"cost {self.cost:,.2f}" if self.feasible else f"closest attempt costs {self.cost:,.2f}")
         if self.own_cost:
             facts.append(f"own cost {self.own_cost:,.2f}")
         if self.gap is not None:
             facts.append(f"gap {self.gap:.2%}")
+        elif self.feasible and self.lower_bound is not None:
+            facts.append(f"lower bound {self.lower_bound:z,.2f}")
         if self.method:
             facts.append(f"by {self.method} in {self.seconds:.1f} s")
         return f"{self.case_name or 'Result'}: {', '.join(facts)}"

@@ -40,7 +40,8 @@ class _Steps:
             position.reshape(-1, 4)
         ]  # outage x 4 x state: to an injection at each place
         at_places = np.take_along_axis(self._answers, self._places[:, None], axis=2).transpose(0, 2, 1)
-        removed = flow.circuit.branch_slopes(flow.voltage, lost)
+        share_lost = 1 - flow.circuit.network.share_left[lost]
+        removed = share_lost[:, None, None] * flow.circuit.branch_slopes(flow.voltage, lost)
         core = np.eye(4) - removed @ at_places
         is_regular = abs(np.linalg.det(core)) > 0
         self._gain = np.full(core.shape, np.nan)

@@ -67,16 +67,21 @@ class Circuit:
         return np.vstack([self.bus[:, branches], self.n_buses + self.bus[:, branches]]).T
 
     def injection(self, voltage: Array, lost: Indices) -> Array:
-        """Bus x outage: the complex power into the network, which lacks one branch in each column."""
+        """Bus x outage: the complex power into the network, which lacks one circuit in each column."""
         current, columns = self.y_bus @ voltage, np.arange(len(lost))
         at_ends = voltage[self.bus[:, lost], columns]
-        current[self.bus[:, lost], columns] -= self.near[:, lost] * at_ends + self.far[:, lost] * at_ends[::-1]
+        into_branch = self.near[:, lost] * at_ends + self.far[:, lost] * at_ends[::-1]
+        current[self.bus[:, lost], columns] -= (1 - self.network.share_left[lost]) * into_branch
         return voltage * current.conj()
 
     def carried(self, voltage: Array, lost: Indices) -> Array:
-        """End x branch x outage: what the ratings limit, current or apparent power."""
+        """End x branch x outage: what the ratings limit, current or apparent power.
+
+        A branch that has lost one of several circuits counts as if all were loaded like those that are left, so that
+        its whole rating applies.
+        """
         carried = np.array([abs(y_end @ voltage) for y_end in self._y_ends])
-        carried[:, lost, np.arange(len(lost))] = 0
+        carried[:, lost, np.arange(len(lost))] *= self.network.share_left[lost] > 0
         return carried if self.network.line_limit == "current" else carried * abs(voltage)[self.bus]
 
     def end_powers(self, voltage: Array, branches: Indices) -> tuple[Array, Array]:
@@ -96,7 +101,7 @@ class Circuit:
         """Of the active and then the reactive injections, by the state. Entries at one place add up."""
         slopes = self.branch_slopes(voltage, np.arange(self.network.n_branches))
         if lost is not None:
-            slopes[lost] = 0
+            slopes[lost] *= self.network.share_left[lost]
         of_shunts = 2 * abs(voltage) * self.network.shunt.conj()
         entries = np.concatenate([slopes.ravel(), of_shunts.real, of_shunts.imag])
         return sp.coo_array((entries, self._pattern), shape=(2 * self.n_buses,) * 2)

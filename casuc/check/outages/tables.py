@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from casuc.check.outages.findings import BINDS, Findings, Highest, study_outages
+from casuc.check.outages.findings import BINDS, Findings, study_outages
+from casuc.check.outages.unenforced import extremes
 from casuc.system import OUTAGE_TOLERANCE, Array, Case, Schedule, Table
 from casuc.system.times import period_columns
 
@@ -39,9 +40,10 @@ def worst_outage_columns(case: Case, schedule: Schedule) -> dict[str, Array]:
         return {}
     flow, outage = highest_flows(case, schedule)
     rating = case.contingencies.rating(case.network)[:, None]
+    in_service = case.network.share_in_service(np.arange(len(flow))[:, None], outage)
     return {
         "worst_outage": np.where(outage < 0, np.array(None), case.network.branch_rows[outage]),
-        "outage_flow_mva": flow * case.base_mva,
+        "outage_flow_mva": in_service * flow * case.base_mva,
         "outage_loading_percent": 100 * flow / np.where(np.isinf(rating), np.nan, rating),
     }
 
@@ -69,32 +71,20 @@ def _binding(case: Case, findings: list[Findings]) -> Iterator[Row]:
                 yield period, *labels[outage], "no solution", *[None] * 6
                 continue
             state, flow = "overloaded" if overload > OUTAGE_TOLERANCE else "binding", rating[branch] + overload
-            figures = flow * base, rating[branch] * base, 100 * flow / rating[branch]
+            mva = base * network.share_in_service(branch, outage)
+            figures = flow * mva, rating[branch] * mva, 100 * flow / rating[branch]
             yield period, *labels[outage], state, *labels[branch], *figures
 
 
-def _beyond(case: Case, x: Schedule, findings: list[Findings]) -> Iterator[Row]:
-    """The worst outage for each limit that is passed. The running units at one bus count together."""
-    network, units = case.network, case.units
-    at_buses = network.at_buses(units.bus)
-    q = at_buses @ x.q
-    q_min, q_max = (at_buses @ np.where(x.on > 0.5, limit[:, None], 0) for limit in (units.q_min, units.q_max))
-
-    def rows(quantity: str, sign: int, highest: Highest, value: Array, limit: Array) -> Iterator[Row]:
-        scale = case.base_mva if quantity == "q_mvar" else 1
-        for bus in np.flatnonzero((highest.outage >= 0) & (sign * (value - limit) > OUTAGE_TOLERANCE)):
-            outage = network.branch_rows[highest.outage[bus]]
-            yield network.bus_numbers[bus], quantity, outage, value[bus] * scale, limit[bus] * scale
-
-    for t, found in enumerate(findings):
-        with np.errstate(invalid="ignore"):
-            in_period = [
-                *rows("vm_pu", -1, found.minus_voltage, -found.minus_voltage.value, network.v_min),
-                *rows("vm_pu", 1, found.voltage, found.voltage.value, network.v_max),
-                *rows("q_mvar", -1, found.less_reactive, q[:, t] - found.less_reactive.value, q_min[:, t]),
-                *rows("q_mvar", 1, found.more_reactive, q[:, t] + found.more_reactive.value, q_max[:, t]),
-            ]
-        yield from ((t + 1, *row) for row in sorted(in_period))
+def _beyond(case: Case, schedule: Schedule, findings: list[Findings]) -> list[Row]:
+    """The worst outage for each limit that is passed."""
+    network, rows = case.network, []
+    for extreme in extremes(case, schedule, findings):
+        scale = case.base_mva if extreme.quantity == "q_mvar" else 1
+        for bus, t in np.argwhere(extreme.excess > OUTAGE_TOLERANCE).tolist():
+            outage, figures = extreme.outage[bus, t], (extreme.value[bus, t] * scale, extreme.limit[bus, t] * scale)
+            rows.append((t + 1, network.bus_numbers[bus], extreme.quantity, network.branch_rows[outage], *figures))
+    return sorted(rows)
 
 
 def _table(case: Case, names: Sequence[str], rows: Iterable[Row]) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 
 from casuc.check.alignment import aligned
 from casuc.check.outages.findings import BINDS, Findings, study_outages
-from casuc.check.wording import figure
+from casuc.check.wording import figure, lost_element
 from casuc.spelling import listed
 from casuc.system import CONTINGENCY, OUTAGE_TOLERANCE, Array, Case, Schedule, Verdict, Violation
 
@@ -29,12 +29,13 @@ def overloads(findings: list[Findings]) -> Array:
 
 def outage_violations(case: Case, findings: list[Findings]) -> dict[int, Violation]:
     """One for each outage that is not survived, at its worst. The largest comes first."""
-    overload, names = overloads(findings), case.network.branch_names
+    overload = overloads(findings)
     worst, violations = overload.max(axis=1), {}
     for outage in np.argsort(-worst, kind="stable")[: (worst > OUTAGE_TOLERANCE).sum()]:
         period, amount = int(overload[outage].argmax()), float(worst[outage])
-        detail = _consequence(case, findings[period].worst_branch[outage], amount)
-        violations[outage] = Violation(CONTINGENCY, f"outage of branch {names[outage]}", period + 1, amount, detail)
+        detail = _consequence(case, outage, findings[period].worst_branch[outage], amount)
+        where = f"outage of {lost_element(case.network, outage)}"
+        violations[outage] = Violation(CONTINGENCY, where, period + 1, amount, detail)
     return violations
 
 
@@ -44,6 +45,8 @@ def coverage(case: Case) -> dict[str, str]:
     if not contingencies:
         return {}
     facts = {"outages": f"{len(contingencies.outages(network)):,} of {network.n_branches:,} branches, one at a time"}
+    if n_multiple := np.count_nonzero(network.share_left[contingencies.outages(network)]):
+        facts["outages"] += f"; {n_multiple:,} with parallel circuits lose one of them"
     if np.isinf(contingencies.rating(network)).all():
         facts["outages"] += "; no branch has a rating, so there is nothing to secure"
     if skipped := [network.branch_names[branch] for branch in contingencies.skipped(network)]:
@@ -60,11 +63,13 @@ def binding_facts(case: Case, schedule: Schedule) -> dict[str, str]:
     return {"binding": f"the outage of branch {listed(names)}" if names else "no outage"}
 
 
-def _consequence(case: Case, branch: int, overload: float) -> str:
+def _consequence(case: Case, outage: int, branch: int, overload: float) -> str:
     if np.isinf(overload):
         return "the power flow has no solution"
     assert case.contingencies
-    network, base = case.network, case.base_mva
+    network = case.network
+    base = case.base_mva * float(network.share_in_service(branch, outage))
     unit = "MVA (at 1 p.u.)" if network.line_limit == "current" else "MVA"
     rating = f"its emergency rating of {figure(case.contingencies.rating(network)[branch] * base)}"
-    return f"branch {network.branch_names[branch]} carries {figure(overload * base)} {unit} above {rating}"
+    loaded = "the rest of that branch" if branch == outage else f"branch {network.branch_names[branch]}"
+    return f"{loaded} carries {figure(overload * base)} {unit} above {rating}"

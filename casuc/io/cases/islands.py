@@ -48,7 +48,8 @@ def without_dead_islands(case: Case, source: str) -> Case:
     log.warning("%s: bus %s: left out, in an island with no load and no generator", source, ", ".join(map(str, dead)))
     data = {entry.name: getattr(network, entry.name) for entry in fields(Network)}
     for name in data.keys() - _PER_NETWORK:
-        data[name] = data[name][alive if name in _PER_BUS else alive[network.from_bus]]
+        if data[name] is not None:
+            data[name] = data[name][alive if name in _PER_BUS else alive[network.from_bus]]
     position = np.cumsum(alive) - 1
     data["from_bus"], data["to_bus"] = position[data["from_bus"]], position[data["to_bus"]]
     devices = [_moved(device, position) for device in case.devices]

@@ -70,6 +70,9 @@ def _check_branches(grid: Grid, faults: Faults) -> None:
     check_order(grid, faults, live, "ANGMIN", "ANGMAX")
     grid.refuse(faults, "ANGMIN", live & (grid["ANGMIN"] > 360), "expected degrees, at most 360")
     grid.refuse(faults, "ANGMAX", live & (grid["ANGMAX"] < -360), "expected degrees, at least -360")
+    circuits = grid["CIRCUITS"]
+    grid.refuse(faults, "CIRCUITS", ~((circuits >= 1) & (circuits <= MAX_MAGNITUDE)), "expected a number from 1")
+    grid.refuse(faults, "CIRCUITS", np.arange(len(circuits)) == len(live), "mpc.branch has no such row")
 
 
 def check_finite(grid: Grid, faults: Faults, rows: Flags, *columns: str) -> None:
@@ -98,7 +101,7 @@ def build_network(grid: Grid, line_limit: str) -> Network:
     """The network of a checked grid."""
     buses, branches, base = grid.live_buses, _modelled_branches(grid), grid.base_mva
     rating, tap, low, high = (grid[column][branches] for column in ("RATE_A", "TAP", "ANGMIN", "ANGMAX"))
-    free = (low == 0) & (high == 0)
+    free, circuits = (low == 0) & (high == 0), grid.circuits[branches]
     network = Network(
         base_mva=base,
         bus_numbers=grid["BUS_I"][buses].astype(np.int64),
@@ -118,6 +121,7 @@ def build_network(grid: Grid, line_limit: str) -> Network:
         angle_min=np.where(free | (low <= -360), -np.inf, np.radians(low)),
         angle_max=np.where(free | (high >= 360), np.inf, np.radians(high)),
         line_limit=line_limit,
+        circuits=circuits if (circuits > 1).any() else None,
     )
     if (one_sided := np.flatnonzero((low == 0) != (high == 0))).size:
         names = listed(network.branch_names[branch] for branch in one_sided)

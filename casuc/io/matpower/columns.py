@@ -18,9 +18,10 @@ COLUMNS = {
         "MU_PMIN MU_PMAX MU_QMINF MU_QMAXF MU_QMINT MU_QMAXT"
     ).split(),
     "dclinecost": "MODEL STARTUP SHUTDOWN NCOST COST".split(),
+    "circuits": ["CIRCUITS"],  # casuc's own: the parallel circuits that each row of mpc.branch stands for
 }
 USED_FIELDS = ("version", "baseMVA", *COLUMNS)
-USUAL_WIDTH = {"bus": 13, "gen": 10, "branch": 13, "gencost": 4, "dcline": 17, "dclinecost": 4}
+USUAL_WIDTH = {"bus": 13, "gen": 10, "branch": 13, "gencost": 4, "dcline": 17, "dclinecost": 4, "circuits": 1}
 # The columns of DC lines repeat names of other matrices, and so go by "dcline.PMIN" and the like.
 PLACES = {
     f"{matrix}.{name}" if matrix.startswith("dcline") else name: (matrix, index)

@@ -66,6 +66,12 @@ class Grid:
         names = [cell[0] if isinstance(cell, list) else cell for cell in cells]
         return [name.strip() for name in names] if all(isinstance(name, str) for name in names) else None
 
+    @property
+    def circuits(self) -> Array:
+        """By branch. One beyond the end of mpc.circuits, as after an edit that adds it, has one."""
+        given = self["CIRCUITS"][: len(self["F_BUS"])]
+        return np.pad(given, (0, len(self["F_BUS"]) - len(given)), constant_values=1)
+
     def positions(self, bus_numbers: Array) -> Indices:
         """Where these buses stand among those in service."""
         live = self["BUS_I"][self.live_buses]
@@ -176,6 +182,8 @@ def _matrix(grid: Grid, name: str) -> Array:
         )
     if not matrix.size:
         return np.zeros((0, width))
+    if name == "circuits":  # a row serves as well as a column
+        return matrix.reshape(-1, 1)
     if name == "branch" and matrix.shape[1] == _BRANCH_WIDTH_WITHOUT_ANGLES:
         return np.column_stack([matrix, np.tile([-360.0, 360.0], (len(matrix), 1))])
     if matrix.shape[1] < width:

@@ -39,7 +39,6 @@ def voltage_holder(case: Case, state: Array, response: Response, overloads: Over
 
 def _nearest(network: Network, buses: Indices, branches: Indices) -> Indices:
     """In the order of the number of branches between them and any of these."""
-    links = network.at_buses(network.from_bus) @ network.at_buses(network.to_bus).T
     ends = np.r_[network.from_bus[branches], network.to_bus[branches]]
-    steps = dijkstra(links, directed=False, indices=ends, unweighted=True, min_only=True)
+    steps = dijkstra(network.adjacency, directed=False, indices=ends, unweighted=True, min_only=True)
     return buses[np.argsort(steps[buses], kind="stable")]

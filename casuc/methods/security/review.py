@@ -9,7 +9,7 @@ from casuc.check.outages.batches import solved_batches
 from casuc.check.outages.power_flow import PowerFlow
 from casuc.formulation.outages import OutageLimit, OutageLimits
 from casuc.methods.security.screening import NEAR
-from casuc.methods.security.tangents import carried_before, limit_before, limits_after
+from casuc.methods.security.tangents import BEFORE, carried_before, limit_before, limits_after
 from casuc.system import OUTAGE_TOLERANCE, Array, Indices
 
 Overloads = dict[tuple[int, int], float]  # by outage and branch; one without a power flow has infinity on its own
@@ -116,7 +116,7 @@ class Review:
         near = [(lost[column], branch, end) for end, branch, column in np.argwhere(is_near).tolist()]
         for key in [*self._limits, *near]:
             outage, branch, end = key
-            if outage in columns and branch != outage:
+            if outage in columns and end != BEFORE:
                 self._excess[key] = carried[end, branch, columns[outage]] - self._allowed(key)
 
     def _wrong_limits(self, is_exact: bool) -> dict[Key, float]:
@@ -147,8 +147,8 @@ class Review:
     def _relief(self) -> dict[int, float]:
         """By outage without a power flow: what its branch may carry before. It falls until there is one."""
         reliefs = {}
-        for outage in sorted({*self._unsolved, *(outage for outage, branch, _ in self._limits if branch == outage)}):
-            carried, limit = carried_before(self._flow, outage), self._limits.get((outage, outage, 0))
+        for outage in sorted({*self._unsolved, *(outage for outage, _, end in self._limits if end == BEFORE)}):
+            carried, limit = carried_before(self._flow, outage), self._limits.get((outage, outage, BEFORE))
             is_missed = limit is not None and abs(limit.flow(self._flow.state)) > limit.rating + OUTAGE_TOLERANCE
             if outage in self._unsolved and not is_missed and carried > OUTAGE_TOLERANCE:
                 reliefs[outage] = _RELIEF * carried

@@ -1,11 +1,14 @@
 """How the flows after an outage change with the voltages before it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from casuc.check.outages.power_flow import PowerFlow
 from casuc.formulation.outages import OutageLimit, degree_of_flows
 from casuc.system import Array
 
+BEFORE = -1  # in place of an end, for a limit on a flow before the outage
 _NOTABLE = 0.02  # slope; leaving out the others keeps the rows sparse, and the next correction makes up for them
 
 
@@ -31,7 +34,8 @@ def limits_after(
 
 def limit_before(flow: PowerFlow, outage: int, rating: float) -> OutageLimit:
     """On what the branch itself carries before it is lost."""
-    return _sparse_limit(flow, outage, outage, 0, rating, *_flow_and_slopes(flow, flow.voltage, outage, 0))
+    limit = _sparse_limit(flow, outage, outage, 0, rating, *_flow_and_slopes(flow, flow.voltage, outage, 0))
+    return replace(limit, end=BEFORE)
 
 
 def carried_before(flow: PowerFlow, outage: int) -> float:

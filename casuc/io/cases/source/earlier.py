@@ -61,6 +61,8 @@ def _grid(new: Grid, old: Grid, case: Case) -> Grid:
             ppc["dclinecost"] = _overlaid(new.ppc.get("dclinecost", free), old.ppc["dclinecost"], dc_rows)
         elif "dclinecost" in ppc:
             ppc["dclinecost"] = _overlaid(ppc["dclinecost"], np.tile([2.0, 0, 0, 0], (len(ppc["dcline"]), 1)), dc_rows)
+    if "circuits" in old.ppc:
+        ppc["circuits"] = old.ppc["circuits"]
     grid = Grid(ppc, new.source)
     for column in ("RATE_B", "RATE_C"):
         grid[column][: len(old[column])] = old[column]

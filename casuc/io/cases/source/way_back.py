@@ -37,6 +37,8 @@ def inputs_from_arrays(case: Case, earlier: Inputs | None) -> Inputs:
         "gencost": cost_matrix(units.rows, [_cost_row(case, unit) for unit in range(len(units))]),
         **dc_line_matrices(case),
     }
+    if (circuits := case.network.circuits) is not None:
+        ppc["circuits"] = matrix_at_rows("circuits", case.network.branch_rows, {"CIRCUITS": 1}, CIRCUITS=circuits)
     settings = Settings(
         name=case.name,
         step_minutes=case.step_hours * 60,
