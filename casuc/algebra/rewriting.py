@@ -1,6 +1,6 @@
 """Expressions taken apart and put together again, so that rows written for one model can serve another."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from casuc.algebra import functions
 from casuc.algebra.axes import Array, ShapeOrLabels, make_axes
-from casuc.algebra.blocks import Block, Variable
+from casuc.algebra.blocks import Block, Parameter, Variable
 from casuc.algebra.compiled import Compiled, evaluate
 from casuc.algebra.expression import Expression, Source, as_expression, flattened
 
@@ -40,6 +40,15 @@ def reads(expression: Expression, block: Block) -> sp.csr_array:
             pattern += abs(matrix) @ reads(argument, block)
     pattern.eliminate_zeros()
     return pattern
+
+
+def jacobian(
+    vector: Expression, variables: Sequence[Variable], parameters: Sequence[Parameter], point: Array
+) -> sp.csr_array:
+    """Of a flat expression, at a point that lists the variables one after another."""
+    compiled = Compiled(vector, [block._source for block in variables], [block._source for block in parameters])
+    given = np.concatenate([[], *(parameter.value.ravel() for parameter in parameters)])
+    return sp.csr_array(compiled.jacobian(point, given))
 
 
 def substituted(expression: Expression, replacements: Iterable[tuple[Block, Any]]) -> Expression:

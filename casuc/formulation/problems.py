@@ -28,14 +28,16 @@ class Problem:
     outflow: Outflow | None = None
     extension: Extended | None = None
 
+    @property
+    def own_price(self) -> float:
+        """The highest price per p.u. in the user's cost terms."""
+        return self.extension.highest_price if self.extension else 0.0
+
     def readable(self) -> dict[str, Expression]:
         """The blocks of an AC problem that a user's rows may read."""
         assert self.outflow
         blocks = self.fleet.readable() | {name: self.model[name] for name in ("q", "vm", "va")}
-        for end in self.outflow.ends:
-            blocks[f"p_{end.name}"] = labelled(end.p, flow_labels(self.case))
-            blocks[f"q_{end.name}"] = labelled(end.q, flow_labels(self.case))
-        return blocks
+        return blocks | {name: labelled(flow, flow_labels(self.case)) for name, flow in self.outflow.flows().items()}
 
     def plan(self, solution: Solution, own: Array | None = None) -> Plan:
         parts = {kind.device.key: kind.planned(solution) for kind in self.fleet.kinds}

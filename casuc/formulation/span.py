@@ -79,13 +79,13 @@ class Guess:
 
 
 class SpanModel:
-    """It has no minimum times, and power and reserve may be missing at the price "penalty"."""
+    """It has no minimum times, and power and reserve may be missing at a penalty."""
 
     def __init__(self, stand_in: Case, add_network: AddNetwork, own: OwnRows | None, share: OwnShare | None) -> None:
         model = Model(stand_in.name)
         fleet = Fleet(model, stand_in)
         load_p, load_q, reserve, extra_cost = (model.parameter(*entry) for entry in _given(stand_in).items())
-        penalty = model.parameter("penalty", 0.0)
+        penalty, reserve_penalty = model.parameter("penalty", 0.0), model.parameter("reserve_penalty", 0.0)
 
         q = fleet.add_reactive_output()
         sides = {"side": ["p missing", "p excess", "q missing", "q excess"]}
@@ -98,7 +98,8 @@ class SpanModel:
         net_q = fleet.at_buses @ q - load_q + slack[2] - slack[3]
         self.injection, self.outflow = Outflow(net_p, net_q), add_network(model, stand_in)
         add_balances(model, stand_in, net_p, net_q, self.outflow)
-        model.minimize(running_cost(model, fleet, extra_cost) + penalty * (slack.sum() + missing_reserve.sum()))
+        for_missing = penalty * slack.sum() + reserve_penalty * missing_reserve.sum()
+        model.minimize(running_cost(model, fleet, extra_cost) + for_missing)
         model.relax()
         self.problem = Problem(stand_in, model, fleet, self.outflow)
         self._helpers = [variable for variable in model.variables if variable.name == KINK_COST]
@@ -107,12 +108,13 @@ class SpanModel:
         is_secure = stand_in.contingencies and add_network is add_ac_network
         self.outages = OutageRows(model, stand_in) if is_secure else None
 
-    def pose(self, data: SpanData, penalty: float) -> None:
+    def pose(self, data: SpanData, penalty: float, reserve_share: float) -> None:
         """Make it the model of some periods."""
         model = self.problem.model
         for name, values in data.given.items():
             model[name].value = values
         model["penalty"].value = penalty
+        model["reserve_penalty"].value = reserve_share * penalty
         for kind, limits in zip(self.problem.fleet.kinds, data.limits, strict=True):
             kind.pose(limits)
         if self.own and data.own:
@@ -131,7 +133,7 @@ class SpanModel:
         of_outages = self.outages.pose(guess.outage_limits) if self.outages else {}
         self.problem.model.start_duals(guess.duals | of_outages)
         for variable in self._helpers:
-            variable.start = guess.helpers[variable.name]
+            variable.start = guess.helpers.get(variable.name, 0)
 
     def guess(self, solution: Solution) -> Guess:
         helpers = {variable.name: solution.value(variable) for variable in self._helpers}

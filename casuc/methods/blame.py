@@ -26,6 +26,4 @@ def blame_own_constraints(run: Run, problem: Problem) -> None:
     solution = run.solve(model)
     if solution.feasible and solution.has_duals and solution.objective > TOLERANCE:
         names = [block.name for block in constraints if np.any(abs(solution.dual(block)) > _INVOLVED)]
-        message = f"The cause is {your_constraints(names)}: the closest point misses by {solution.objective:.3g}."
-        if message not in run.messages:
-            run.messages.append(message)
+        run.note_once(f"The cause is {your_constraints(names)}: the closest point misses by {solution.objective:.3g}.")

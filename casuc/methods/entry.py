@@ -4,11 +4,14 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from casuc import io
 from casuc.algebra.solvers.signals import held, take_ctrl_c, watched
 from casuc.check import prove_infeasible
+from casuc.check.tables import completed
+from casuc.formulation.own.reading import Unreadable
 from casuc.methods.bound.proof import prove_bound
 from casuc.methods.commitments import as_commitment
 from casuc.methods.dispatching.cluster import connected
@@ -20,7 +23,8 @@ from casuc.methods.paper.pump import pump
 from casuc.methods.paper.relax_round import relax_round, relaxation_only
 from casuc.methods.run import OutOfTime, Run
 from casuc.methods.search.auto import auto
-from casuc.system import Case, InputError, Result
+from casuc.methods.search.directions import choose_directions, pays_to_waste
+from casuc.system import Case, Flags, InputError, Result, Schedule
 
 _METHODS: dict[str, Callable[[Run], Any]] = {
     "auto": auto,
@@ -46,7 +50,7 @@ def solve(
         raise InputError("to dispatch a given commitment, call dispatch rather than solve")
     case = io.load_case(case, contingencies=contingencies)
     checked = Options.for_case(case, method=method, **options)
-    return _carry_out(Run(case, checked), _METHODS[checked.method])
+    return carry_out(Run(case, checked), _METHODS[checked.method])
 
 
 @watched
@@ -58,6 +62,7 @@ def dispatch(
     By default each unit is on, except in its outages.
     """
     run = Run(io.load_case(case, contingencies=contingencies), Options.checked(method="dispatch", **options))
+    given = commitment
     if commitment is None:
         commitment = ~run.case.units.fixed_at(0)
     elif isinstance(commitment, str | PathLike):
@@ -69,11 +74,32 @@ def dispatch(
     else:
         commitment = io.align_commitment(commitment, run.case)
     on = as_commitment(run, commitment, "the commitment")
-    return _carry_out(run, lambda run: dispatch_commitment(run, on))
+    return carry_out(run, lambda run: _dispatch(run, on, given))
+
+
+def _dispatch(run: Run, on: Flags, given: Any) -> None:
+    dispatch_commitment(run, on)
+    if not pays_to_waste(run):
+        return
+    try:
+        choose_directions(run, on, _schedule_in(given, run.case))
+    except Unreadable:
+        run.messages.append("The stores' directions are not optimised, since no MILP can take your constraints.")
+
+
+def _schedule_in(given: Any, case: Case) -> Schedule | None:
+    """That of a result or its file, if it fits the case. Only its commitment must, since the stores may differ."""
+    try:
+        if isinstance(given, str | PathLike) and Path(given).suffix.lower() == ".json":
+            given = io.load_result(given, case)
+        return completed(case, given.schedule) if isinstance(given, Result) and given.schedule else None
+    except InputError:
+        return None
 
 
 @held  # once the method has ended, no Ctrl-C may cost its result
-def _carry_out(run: Run, method: Callable[[Run], Any]) -> Result:
+def carry_out(run: Run, method: Callable[[Run], Any]) -> Result:
+    """Run a method until it ends or is stopped."""
     io.check_model_size(run.case.network.n_buses, run.case.n_periods)
     proofs = []
     try:

@@ -17,13 +17,15 @@ from casuc.algebra import Model, Solution
 from casuc.algebra.solvers.signals import raise_pending
 from casuc.check.checker import check_intact
 from casuc.check.outages.findings import study_outages
+from casuc.check.outages.unenforced import not_enforced
 from casuc.check.outages.violations import overloads, with_security
 from casuc.formulation.own.function import OwnOutcome
 from casuc.formulation.own.reading import read_own_rows
 from casuc.formulation.own.rows import OwnRows
 from casuc.methods.explain import explain, explain_own
 from casuc.methods.options import Options, Progress
-from casuc.methods.scales import dearest_power
+from casuc.methods.penalty import penalty_for
+from casuc.methods.scales import highest_price
 from casuc.methods.solving import Deadline, Solvers
 from casuc.system import Array, Case, Result, Schedule, SolverWork, Stage, Verdict
 from casuc.version import __version__
@@ -85,11 +87,20 @@ class Run:
         """For a method that has no one model of the whole AC problem to hand to the user's function."""
         return read_own_rows(self.case, self.options.constraints) if self.options.constraints else None
 
-    @property
-    def penalty(self) -> float:
-        """The option. Its default rises where shedding costs as much, which must come before missing power."""
-        is_default = self.options.penalty == Options.penalty and self.case.others
-        return max(self.options.penalty, 30 * dearest_power(self.case)) if is_default else self.options.penalty
+    def penalty(self, own_price: float = 0.0) -> float:
+        """The option, whose default rises with the prices. `own_price` is the highest in the user's cost terms."""
+        given = self.options.penalty
+        if given == Options.penalty:
+            return max(given, penalty_for(self.case, own_price, may_rise=False))
+        if given < (price := max(highest_price(self.case), own_price)):
+            self.note_once(
+                f"The penalty of {given:g} lies below a price of {price:g} per p.u., so power may go missing."
+            )
+        return given
+
+    def note_once(self, message: str) -> None:
+        if message not in self.messages:
+            self.messages.append(message)
 
     def time_left(self) -> float:
         """Seconds until the time limit; past it, raises `OutOfTime`."""
@@ -150,6 +161,8 @@ class Run:
         own = self.own or OwnOutcome(0.0, [], {}, {})
         if not is_feasible:
             reasons = [*explain_own(self.case, own), *reasons]
+        elif self.schedule and self.case.contingencies:
+            reasons += not_enforced(self.case, self.schedule)
         lower_bound = self.lower_bound
         if lower_bound is not None and lower_bound > self.best_cost:
             reasons = [*reasons, _refuted(lower_bound, self.best_cost)]

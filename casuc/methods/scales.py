@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from casuc.check.losses import loss_bounds
-from casuc.system import Array, Case, Terminals
+from casuc.system import Array, Case
 
-_LAST_RESORT = 10  # other devices count as this much cheaper: shedding is dear, but seldom sets a price above its own
 _SPARE = 1.001  # so that the checker's tolerance never reaches the new limit
 
 
@@ -23,22 +22,42 @@ def tightened(case: Case) -> Case:
 
 def usual_unit_power(case: Case) -> float:
     """The scale of ordinary prices, per p.u. One very dear unit does not move it."""
-    costs = _mean_costs(case, case.units.terminals)
+    costs = _mean_costs(case)
     return max(float(np.median(costs[costs > 0])), 1.0) if costs.any() else 1.0
 
 
-def dearest_power(case: Case) -> float:
-    """The scale of the highest prices, per p.u. A penalty is a multiple of it."""
-    others = [_dearest(case, device.terminals) / _LAST_RESORT for device in case.others]
-    return max([_dearest(case, case.units.terminals), *others])
+def highest_mean_cost(case: Case) -> float:
+    """Per p.u., of the most expensive unit."""
+    return max(_mean_costs(case).max(initial=0), 1.0)
 
 
-def _dearest(case: Case, terminals: Terminals) -> float:
-    return max(_mean_costs(case, terminals).max(initial=0), 1.0)
+def highest_price(case: Case) -> float:
+    """The most that one more p.u. can cost from any device. A unit may have to start for it, and to stop again."""
+    units, output = case.units, _full_output(case)
+    switching = np.array([tiers[-1, 1] for tiers in units.startup_tiers]) + units.shutdown_cost
+    prices = marginal_costs(case)
+    prices[: len(units)] += np.divide(switching, output, out=np.zeros(len(units)), where=output > 0)
+    return float(prices.max())
 
 
-def _mean_costs(case: Case, terminals: Terminals) -> Array:
-    """The cost per p.u. of each terminal that has an output: at its full one, or at the peak load if that is less."""
-    peak_load = abs(case.load_p).sum(axis=0).max()
-    p = np.minimum(terminals.p_max.max(axis=1), peak_load or np.inf)
+def marginal_costs(case: Case) -> Array:
+    """The steepest slope of each terminal's cost, per p.u., within the outputs that the load could take."""
+    terminals = case.terminals
+    largest = np.minimum(np.maximum(abs(terminals.p_min), abs(terminals.p_max)).max(axis=1), _peak_load(case))
+    steepest_line = np.array([abs(lines[:, 0]).max() for lines in terminals.cost_lines])
+    return steepest_line + 2 * terminals.cost_quadratic * largest + abs(terminals.extra_cost).max(axis=1)
+
+
+def _mean_costs(case: Case) -> Array:
+    """The cost per p.u. of each unit that has an output, at its full one."""
+    terminals, p = case.units.terminals, _full_output(case)
     return abs(terminals.running_cost(p)[p > 0]) / p[p > 0] + abs(terminals.extra_cost[p > 0]).max(axis=1)
+
+
+def _full_output(case: Case) -> Array:
+    """Each unit's maximum, or the peak load if that is less."""
+    return np.minimum(case.units.p_max.max(axis=1), _peak_load(case) or np.inf)
+
+
+def _peak_load(case: Case) -> float:
+    return abs(case.load_p).sum(axis=0).max()

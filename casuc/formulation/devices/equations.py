@@ -69,7 +69,7 @@ class Equations(ABC):
 
     @staticmethod
     def broken_seams(case: Case, device: Any, operation: Operation) -> Flags:
-        """The periods that break a rule together with the period before, after spans were solved apart."""
+        """The periods that break a rule together with the period before, in a completed operation."""
         return np.zeros(case.n_periods, dtype=bool)
 
     @staticmethod

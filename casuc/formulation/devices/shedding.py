@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from casuc.algebra import Expression, Model, Solution, Variable
-from casuc.formulation.devices.equations import Equations, Limits
+from casuc.formulation.devices.equations import NEGLIGIBLE, Equations, Limits
 from casuc.formulation.labels import bus_labels
 from casuc.formulation.leeway import Leeway
 from casuc.system import Case, Operation
 from casuc.system.devices.shedding import Shedding
+
+_TRACE = NEGLIGIBLE / 10
 
 
 class SheddingEquations(Equations):
@@ -37,4 +41,6 @@ class SheddingEquations(Equations):
         self._shed.start = operation["p"] if operation else 0
 
     def operation(self, solution: Solution) -> Operation:
-        return Operation(self.device.names, {"p": solution.value(self._shed).clip(0, self._shed.upper)})
+        """An interior point sheds a trace at every bus, which a high price would turn into a cost."""
+        shed = np.minimum(solution.value(self._shed), self._shed.upper)
+        return Operation(self.device.names, {"p": np.where(shed > _TRACE, shed, 0)})

@@ -81,9 +81,9 @@ class UnitEquations(Equations):
     @staticmethod
     def broken_seams(case: Case, units: Any, operation: Operation) -> Flags:
         """A unit ramps too fast, or the ramps do not leave the reserve."""
-        ramps = Ramps(units, operation["on"] > 0.5)
-        lacking = case.reserve_required - case.reserve_members @ ramps.headroom(operation["p"])
-        return np.vstack([ramps.excess(operation["p"]), lacking]).max(axis=0) > NEGLIGIBLE
+        ramps, p, reserve = Ramps(units, operation["on"] > 0.5), operation["p"], operation["reserve"]
+        lacking = case.reserve_required - case.reserve_members @ reserve
+        return np.vstack([ramps.excess(p), reserve - ramps.headroom(p), lacking]).max(axis=0) > NEGLIGIBLE
 
     @staticmethod
     def completed(case: Case, units: Any, operation: Operation) -> Operation:

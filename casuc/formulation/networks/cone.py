@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from casuc.algebra import Model, Solution, in_cone
+from casuc.algebra import Expression, Model, Solution, in_cone
 from casuc.algebra.cones import proven_minimum
 from casuc.formulation.labels import bus_labels
 from casuc.formulation.networks.flows import Outflow, Products, branch_ends, bus_pairs, outflow, ratings
-from casuc.system import Array, Case, Network
+from casuc.system import Case, Network
 
 _VARIABLES = ("square", "real", "imaginary")
 _ROWS = ("cone", "line_limit_from", "line_limit_to", "angle_min", "angle_max")
@@ -37,12 +37,11 @@ def add_cone_network(model: Model, case: Case) -> Outflow:
     return outflow(network, products, ends)
 
 
-def least_worth(model: Model, out: Outflow, price: Array, solution: Solution) -> float:
-    """A proven floor under the worth of all that the network takes, at any complex prices per bus.
+def least_worth(model: Model, worth: Expression, solution: Solution) -> float:
+    """A proven floor under any linear function of the network's injections and flows.
 
     The solution only lends its multipliers. Poor ones give a low floor, never a wrong one.
     """
-    worth = (price.real * out.p + price.imag * out.q).sum()
     multipliers = {model[name]: solution.dual(name) for name in _ROWS}
     return proven_minimum(worth, [model[name] for name in _VARIABLES], multipliers)
 

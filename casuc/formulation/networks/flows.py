@@ -27,6 +27,10 @@ class Outflow:
     q: Expression
     ends: tuple["BranchEnd", ...] = ()
 
+    def flows(self) -> dict[str, Expression]:
+        """What enters the branches at either end, branch x period, by names such as "p_from"."""
+        return {f"{part}_{end.name}": getattr(end, part) for end in self.ends for part in "pq"}
+
 
 AddNetwork = Callable[[Model, Case], Outflow]
 

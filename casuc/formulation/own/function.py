@@ -10,6 +10,7 @@ from casuc.algebra import Constraint, Expression, Model, ModelError, Solution, V
 from casuc.algebra.model import warning_once
 from casuc.algebra.solution import Violation
 from casuc.algebra.solvers.signals import raise_pending
+from casuc.formulation.own.prices import highest_own_price
 from casuc.system import Array, Case, InputError
 
 Extension = Callable[[Model, Case], None]
@@ -41,6 +42,7 @@ class Extended:
     constraints: tuple[Constraint, ...]
     cost: Expression
     changed: tuple[str, ...]  # the built-in constraints that it has removed, replaced or made elastic
+    highest_price: float  # per p.u., in the cost
 
     def outcome(self, solution: Solution) -> OwnOutcome:
         """Of a feasible solution."""
@@ -61,7 +63,9 @@ def extended(model: Model, case: Case, readable: Mapping[str, Expression], exten
     minimised = -model.objective if model.is_maximised else model.objective
     added = tuple(block for block in model.constraints if block.name not in built_in)
     changed = tuple(name for name, block in built_in.items() if block not in model.constraints)
-    return Extended(model.variables[n_variables:], added, minimised - case_cost, changed)
+    variables, cost = model.variables[n_variables:], minimised - case_cost
+    rewritten = tuple(block for block in model.constraints if block.name in changed)
+    return Extended(variables, added, cost, changed, highest_own_price(model, cost, added + rewritten, variables))
 
 
 def _warned_of(extension: Extension) -> set[frozenset[str]]:

@@ -61,6 +61,7 @@ def read_own_rows(case: Case, extension: Extension) -> OwnRows:
         sense=np.concatenate(senses),
         constraints=_named_constraints(constraints),
         variables=_named_variables(variables, first=int((elements.block != OWN).sum())),
+        highest_price=added.highest_price,
     )
 
 

@@ -13,6 +13,7 @@ from casuc.algebra.expression import as_expression
 from casuc.algebra.rewriting import Function, reads
 from casuc.algebra.solution import Violation
 from casuc.formulation.own.function import OwnOutcome
+from casuc.formulation.own.prices import between
 from casuc.system import TOLERANCE, Array, Flags, Indices, Units
 
 OWN = ""  # in place of a block's name, for the user's variables
@@ -43,11 +44,7 @@ class Elements:
         return np.isin(self.block, COMMITMENT) | self.is_integer
 
     def between(self, share: Array | float) -> Array:
-        """The point that lies some share of the way through each element's range. An absent bound counts as near."""
-        centre = self.start.clip(self.lower, self.upper)
-        low = np.where(np.isfinite(self.lower), self.lower, centre - 1)
-        high = np.where(np.isfinite(self.upper), self.upper, centre + 1)
-        return low + share * (high - low)
+        return between(self.lower, self.upper, self.start, share)
 
     def placed(self, where: Flags, values: Expression) -> Expression:
         """A point with some values at some of its entries, and 0 elsewhere."""
@@ -86,6 +83,7 @@ class OwnRows:
     sense: Array
     constraints: tuple[Named, ...]
     variables: tuple[Named, ...]
+    highest_price: float  # per p.u., in the cost
 
     @cached_property
     def reads(self) -> sp.csr_array:
@@ -95,6 +93,12 @@ class OwnRows:
     def reading(self, elements: Flags) -> Flags:
         """The rows that read any of some elements."""
         return self.reads @ elements > 0
+
+    def cells_read(self, block: str, shape: tuple[int, ...]) -> Flags:
+        """Row x period of a built-in block: which of its elements are read."""
+        is_read, here = np.zeros(shape, dtype=bool), self.elements.block == block
+        is_read[self.elements.row[here], self.elements.period[here]] = True
+        return is_read
 
     @cached_property
     def is_settled(self) -> Flags:

@@ -42,6 +42,10 @@ class Watched:
     def is_reactive_output(self) -> Flags:
         return self.block == "q"
 
+    @property
+    def is_flow(self) -> Flags:
+        return np.isin(self.block, FLOWS)
+
     def within(self, blocks: dict[str, Expression], n_periods: int) -> Expression:
         """Watched x period, from an AC model's blocks."""
         rows = [blocks[name][self.row[self.block == name]] for name in np.unique(self.block)]

@@ -31,7 +31,7 @@ class Ramps:
         units, on, rise, fall = self._units, self._on, self._rise, self._fall
         # Column 0 is the initial output. fmin and fmax skip it where it is unknown.
         least = np.column_stack([units.initial_p, units.p_min * on])
-        most = np.column_stack([units.initial_p, units.p_max * on])
+        most = np.column_stack([units.initial_p, units.most_output() * on])
         for t in range(on.shape[1]):
             least[:, t + 1] = np.fmax(least[:, t + 1], least[:, t] - fall[:, t])
             most[:, t + 1] = np.fmin(most[:, t + 1], most[:, t] + rise[:, t])

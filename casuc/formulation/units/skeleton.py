@@ -33,7 +33,7 @@ def add_unit_variables(model: Model, case: Case) -> UnitVariables:
     # With `on` binary, the logic and minimum-time rows leave these two no fractional value.
     start = model.variable("start", axes, lower=0, upper=may_switch)
     stop = model.variable("stop", axes, lower=0, upper=may_switch)
-    p = model.variable("p", axes, lower=units.p_min.clip(max=0), upper=units.p_max.clip(min=0))
+    p = model.variable("p", axes, lower=units.p_min.clip(max=0), upper=units.most_output().clip(min=0))
     reserve = model.variable("reserve", axes, lower=0, upper=np.where(units.thermal, np.inf, 0)[:, None])
     initial_on = (units.initial_periods > 0)[:, None] * is_known[:, None] + on[:, :1] * ~is_known[:, None]
     initial_p = np.nan_to_num(units.initial_p)[:, None]

@@ -19,7 +19,7 @@ from casuc.formulation.own.function import OwnOutcome
 from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.span import Guess
 from casuc.methods.dispatching.solver import SpanSolver, each_period
-from casuc.methods.dispatching.spans import SpanSolution, solve_span
+from casuc.methods.dispatching.spans import SpanSolution
 from casuc.methods.run import Run
 from casuc.methods.security.securing import Leniency
 from casuc.system import Flags, Schedule
@@ -30,7 +30,7 @@ class Dispatcher:
 
     def __init__(self, run: Run, penalty: float, own: OwnRows | None = None) -> None:
         self.case, self.penalty, self._own = run.case, penalty, own
-        self.solver = SpanSolver(run, run.case, own, solve_span, run.options.solver)
+        self.solver = SpanSolver(run, run.case, own, run.options.solver)
         by_devices = any(EQUATIONS[device.key].links_periods for device in run.case.devices)
         self.links_periods = by_devices or bool(own and own.links_periods)
         self._guesses: dict[int, Guess] = {}  # by period
@@ -100,13 +100,23 @@ class Dispatcher:
         operations = whole.operations
         for device in case.devices:
             operations[device.key] = EQUATIONS[device.key].completed(case, device, operations[device.key])
-        return whole.with_operations(operations)
+        completed = whole.with_operations(operations)
+        if not self._own:
+            return completed
+        # Reserve that the user's constraints or costs read stays as it was solved.
+        is_read = self._own.cells_read("reserve", whole.reserve.shape)
+        return replace(completed, reserve=np.where(is_read, whole.reserve, completed.reserve))
 
     def remember(self, spans: list[SpanSolution]) -> None:
         """Start later solves of these periods from these solutions. One that is short replaces no other."""
         for span in spans:
             if not span.is_short or span.periods.start not in self._guesses:
                 self._guesses |= {t: span.point.of_period(k) for k, t in enumerate(span.periods)}
+
+    def start_from(self, schedule: Schedule) -> None:
+        """Start the next solves from a schedule, even those that were made before."""
+        point = Guess(schedule, {}, {}, ((),) * schedule.n_periods)
+        self._guesses, self._solved = {t: point.of_period(t) for t in range(schedule.n_periods)}, {}
 
     def raise_penalty(self, factor: float) -> None:
         """A span that misses nothing stays optimal."""

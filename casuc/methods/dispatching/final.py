@@ -32,12 +32,12 @@ def dispatch_commitment(
         else:
             _by_period(run, leeway)
     if run.options.method != "dispatch" and run.verdict and run.verdict.secure is False:
-        message = f"Method {run.options.method!r} secures only its dispatch; 'auto' also commits with outages in mind."
-        run.messages += [message] * (message not in run.messages)
+        method = run.options.method
+        run.note_once(f"Method {method!r} secures only its dispatch; 'auto' also commits with outages in mind.")
 
 
 def _by_period(run: Run, leeway: Leeway) -> None:
-    dispatcher = Dispatcher(run, run.penalty)
+    dispatcher = Dispatcher(run, run.penalty())
     if spans := dispatcher.dispatch(leeway):
         run.figures.describe(run.offer(dispatcher.schedule(spans)))
     else:
@@ -73,7 +73,8 @@ def _narrowed_and_secured(run: Run, problem: Problem, leeway: Leeway) -> Solutio
     model, case, securing = problem.model, run.case, None
     others = model.constraints
     if case.contingencies:
-        securing = Securing(case, OutageRows(model, case), situations(case, leeway.must_on, Leniency()), run.penalty)
+        by_period = situations(case, leeway.must_on, Leniency())
+        securing = Securing(case, OutageRows(model, case), by_period, run.penalty(problem.own_price))
     solution = _solve(run, problem)
     while solution.feasible:
         if problem.narrow(solution, is_read=True):
@@ -89,7 +90,7 @@ def _narrowed_and_secured(run: Run, problem: Problem, leeway: Leeway) -> Solutio
 
 
 def _solve(run: Run, problem: Problem) -> Solution:
-    penalty: dict[str, Any] = {"penalty": run.penalty} if run.options.solver == "pslp" else {}
+    penalty: dict[str, Any] = {"penalty": run.penalty(problem.own_price)} if run.options.solver == "pslp" else {}
     solution = run.solve(problem.model, **penalty)
     run.figures.iterations += solution.iterations
     return solution

@@ -6,8 +6,9 @@ from typing import Any
 from casuc.formulation.leeway import Leeway
 from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.span import Guess, span_data
-from casuc.methods.dispatching.spans import SpanModels, SpanProblem
+from casuc.methods.dispatching.spans import SpanModels, SpanProblem, solve_span
 from casuc.methods.dispatching.workers import map_calls
+from casuc.methods.penalty import reserve_share
 from casuc.methods.run import Run
 from casuc.methods.security.securing import Leniency, situations
 from casuc.methods.solving import Deadline, Solvers
@@ -23,8 +24,8 @@ def each_period(periods: Iterable[int]) -> list[range]:
 class SpanSolver:
     """Each span is solved from its own data alone, so the answers are the same for any number of processes."""
 
-    def __init__(self, run: Run, case: Case, own: OwnRows | None, solve_one: SolveOne, solver: str) -> None:
-        self._run, self._case, self._solve_one, self._solver = run, case, solve_one, solver
+    def __init__(self, run: Run, case: Case, own: OwnRows | None, solver: str) -> None:
+        self._run, self._case, self._solver = run, case, solver
         self._models = SpanModels(case.stand_in(1), own)
         self.periods_solved = 0
         self.leniency = Leniency()
@@ -40,14 +41,15 @@ class SpanSolver:
             has_guess = all(t in guesses for t in periods)
             guess = Guess.joined([guesses[t] for t in periods]) if has_guess else None
             may_on, during = leeway.may_on[:, periods], by_period[periods.start : periods.stop]
-            problems.append(SpanProblem(periods, data, may_on, penalty, guess, not leeway.is_fixed, during))
+            prices = penalty, reserve_share(self._run.options.method)
+            problems.append(SpanProblem(periods, data, may_on, *prices, guess, not leeway.is_fixed, during))
         return problems
 
-    def solve(self, spans: Sequence[SpanProblem]) -> list[Any]:
+    def solve(self, spans: Sequence[SpanProblem], solve_one: SolveOne = solve_span) -> list[Any]:
         """The answer for each span, or None where there is none."""
         run, longest_first = self._run, sorted(spans, key=lambda span: -len(span.periods))
         run.time_left()
-        calls = [(self._solve_one, self._models, span, self._solver, run.solvers.deadline) for span in longest_first]
+        calls = [(solve_one, self._models, span, self._solver, run.solvers.deadline) for span in longest_first]
         answers = {}
         for span, (answer, work) in zip(longest_first, map_calls(run, _solve_in_time, calls), strict=True):
             answers[span] = answer

@@ -28,7 +28,8 @@ class SpanProblem:
     periods: range
     data: SpanData
     may_on: Array  # unit x period: who runs in the flat start
-    penalty: float  # per p.u. of missing power or reserve
+    penalty: float  # per p.u. of missing power
+    reserve_share: float  # of that penalty, for missing reserve
     guess: Guess | None
     is_relaxed: bool  # its commitment may be fractional, and so may whatever else is whole in a schedule
     situations: list[Situation]  # by period, if the case has contingencies
@@ -89,7 +90,7 @@ class SpanModels:
         model = (_built_with_own_rows if own_key else _built)(
             _Recipe(self, len(span.periods), add_network, own_key, share)
         )
-        model.pose(span.data, span.penalty)
+        model.pose(span.data, span.penalty, span.reserve_share)
         return model
 
 

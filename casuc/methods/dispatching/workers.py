@@ -27,7 +27,7 @@ def map_calls(run: Run, function: Callable[..., Any], calls: Sequence[tuple[Any,
         except ClusterLost as loss:
             run.time_left()  # a signal handler's exception may be an OSError too
             run.cluster = None
-            _note(run, f"{loss}, so the solve went on without the cluster.")
+            run.note_once(f"{loss}, so the solve went on without the cluster.")
     results: dict[int, Any] = {}
     if _wants_workers(run):
         _call_in_workers(run, function, calls, results)
@@ -56,7 +56,7 @@ def _call_in_workers(
         try:
             return _call_in_one_pool(run, function, calls, results)
         except BrokenExecutor:
-            _note(run, "A worker process died, perhaps for lack of memory.")
+            run.note_once("A worker process died, perhaps for lack of memory.")
         except OSError as error:
             return _go_on_alone(run, f"Worker processes could not be used ({error})")
     if run.verdict and run.verdict.feasible:  # what kills the workers might kill this process, and the schedule with it
@@ -85,9 +85,4 @@ def _result(run: Run, future: Future[Any]) -> Any:
 def _go_on_alone(run: Run, reason: str) -> None:
     run.time_left()  # a signal handler's exception may be an OSError too
     run.may_use_workers = False
-    _note(run, f"{reason}, so the solve went on in one process.")
-
-
-def _note(run: Run, message: str) -> None:
-    if message not in run.messages:
-        run.messages.append(message)
+    run.note_once(f"{reason}, so the solve went on in one process.")

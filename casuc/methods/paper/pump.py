@@ -5,7 +5,9 @@ import numpy as np
 from casuc.check import check_schedule
 from casuc.formulation.problems import Problem
 from casuc.methods.dispatching.final import dispatch_commitment
+from casuc.methods.options import Options
 from casuc.methods.paper.relax_round import relax, relaxed_problem, round_relaxed
+from casuc.methods.penalty import penalty_for
 from casuc.methods.run import Run
 from casuc.system import Flags, Units
 
@@ -20,12 +22,13 @@ def pump(run: Run) -> None:
     run.scores, target = round_relaxed(run, relaxed, options.rescale, options.rounding)
     problem, random = _pump_problem(run), np.random.default_rng(options.seed)
     problem.start_at(relaxed)
+    solver_options = run.relaxation_options(_penalty(run, problem))
     alpha, restarts, closest = options.alpha, 0, (np.inf, target)
     visited, history = {target.tobytes(): alpha}, run.history.setdefault("pump", [])
     with run.stage("pump") as stage:
         for iteration in range(1, options.max_iterations + 1):
             problem.model["alpha"].value, problem.model["target"].value = alpha, target
-            solution = run.solve(problem.model, **run.relaxation_options(options.pump_penalty))
+            solution = run.solve(problem.model, **solver_options)
             if not solution.has_point:
                 break
             problem.model.start_from(solution)
@@ -62,9 +65,21 @@ def _pump_problem(run: Run) -> Problem:
     model, on = problem.model, problem.model["on"]
     alpha, target = model.parameter("alpha", 0.0), model.parameter("target", np.zeros(on.shape))
     distance = (target + (1 - 2 * target) * on).sum()
-    decisions = max(units.thermal.sum(), 1) * run.case.n_periods
-    model.minimize(((1 - alpha) * distance + alpha * model.objective / _cost_scale(units)) / decisions)
+    model.minimize(((1 - alpha) * distance + alpha * model.objective / _cost_scale(units)) / _n_decisions(units))
     return problem
+
+
+def _penalty(run: Run, problem: Problem) -> float:
+    """The option, whose default rises with the prices. It is on the scale of the pump's objective."""
+    given, units = run.options.pump_penalty, run.case.units
+    if given != Options.pump_penalty:
+        return given
+    per_unit_power = penalty_for(run.case, problem.own_price, may_rise=False)
+    return max(given, per_unit_power / _cost_scale(units) / _n_decisions(units))
+
+
+def _n_decisions(units: Units) -> int:
+    return max(units.thermal.sum(), 1) * units.p_max.shape[1]
 
 
 def _cost_scale(units: Units) -> float:

@@ -34,7 +34,7 @@ def relax(run: Run) -> Schedule | None:
         return run.relaxed
     with run.stage("relaxation") as stage:
         problem = relaxed_problem(run)
-        solution = run.solve(problem.model, **run.relaxation_options(run.penalty))
+        solution = run.solve(problem.model, **run.relaxation_options(run.penalty(problem.own_price)))
         stage.iterations, run.history["relaxation"] = solution.iterations, solution.history
         if solution.has_point:
             run.relaxed = problem.schedule(solution)
@@ -45,6 +45,9 @@ def relax(run: Run) -> Schedule | None:
         worst = f": {worded(run.case, solution.violations()[0])}" if solution.has_point else ""
         run.messages.append(f"The relaxation ended as {solution.status!r}, with no feasible point{worst}.")
         blame_own_constraints(run, problem)
+    elif run.options.method == "relaxation":
+        outcome = "was solved" if solution.status in ("optimal", "acceptable") else f"ended as {solution.status!r}"
+        run.messages.append(f"The relaxation {outcome}, at a cost of {solution.objective:,.2f}.")
     return run.relaxed
 
 

@@ -3,8 +3,11 @@
 Each step has the name that it has in docs/methods.md.
 """
 
+from dataclasses import replace
+
 from casuc.formulation.leeway import Leeway
 from casuc.methods.run import Run
+from casuc.methods.search.directions import choose_directions, pays_to_waste
 from casuc.methods.search.master import Proposal
 from casuc.methods.search.settings import settings_for
 from casuc.methods.search.state import Search
@@ -36,6 +39,20 @@ def auto(run: Run) -> None:
         _look_for_a_schedule(search)
     if search.best and not search.has_schedule:
         _offer_closest_attempt(search, Leeway.fixed(search.best.on, search.best.plan))
+    elif search.best and run.schedule and pays_to_waste(run):
+        choose_directions(run, run.schedule.on > 0.5, own=search.best.plan.own)
+
+
+def coarse_pass(run: Run) -> None:
+    """Commit, dispatch and repair, with the stores run as the master runs them. A small case gets the whole search."""
+    settings = settings_for(run.case)
+    if run.case.load_p.size <= settings.always_join_up_to:
+        auto(run)
+        return
+    search = Search(run, replace(settings, holds_plans=True))
+    relax_each_period(search)
+    search.dispatcher.set_leniency(Leniency(is_hasty=True))
+    _commit_dispatch_and_repair(search)
 
 
 def _look_for_a_schedule(search: Search) -> None:

@@ -52,6 +52,13 @@ class Master:
             master.hold_on(held_on)
         return _proposal(master, self._whole_solution(master))
 
+    def operation(self, settings: MasterSettings, penalty: float, on: Flags) -> Proposal:
+        """The cheapest way to run the other devices under a commitment."""
+        master = self._model(settings, penalty)
+        master.model.fix(master.on, on)
+        master.solve_first_lp()  # for its cuts and tangents
+        return _proposal(master, master.branch_and_bound(settings.nodes))
+
     def cheapest_untried(self, settings: MasterSettings, tried: list[Array]) -> Proposal:
         """The cheapest commitment, of all but some, that keeps to every cut."""
         master = self._model(settings)

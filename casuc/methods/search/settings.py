@@ -39,10 +39,8 @@ class MoveSettings:
 
 @dataclass(frozen=True)
 class Settings:
-    penalty_factor: float = 30  # times the dearest power: above most prices, yet low enough for the solvers
-    secure_factor: float = 10  # times that with contingencies, where an overload costs only a share of it
     overload_margin: float = 0.01  # p.u., and share, beyond an overload that no commitment avoids
-    attempts: int = 3  # the penalty rises by its factor from one to the next
+    attempts: int = 3  # the penalty rises from one to the next
     rounds: int = 4  # of commit, dispatch and repair; later ones seldom gain
     patience: float = 2  # rounds in a row that gain nothing
     trusted: float = 3e-3  # the rounds end when the master foresees the best cost to this share
@@ -54,6 +52,8 @@ class Settings:
     exact: float = 2e-5  # share of the cost that counts as nothing cheaper
     exact_rounds: int = 40  # where cuts cannot tell commitments apart, this ends the enumeration
     exact_nodes: int = 2000  # enough to close the gap at that size
+    direction_rounds: int = 8  # of choosing the stores' directions; the master mostly repeats itself sooner
+    holds_plans: bool = False  # each dispatch keeps the master's plan for the stores, so that none is joint
     always_join_up_to: int = 1000  # buses x periods in a span, which then takes about as long as its periods do
     join_up_to: int = 6000  # ramps fill in the factors of a larger one
     loss_by_following: float = 2e-4  # share of the cost, above which a span between those sizes is joined

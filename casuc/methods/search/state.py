@@ -10,8 +10,8 @@ from casuc.formulation.own.in_milp import OneSided
 from casuc.formulation.own.watched import Watched
 from casuc.methods.dispatching.dispatcher import Dispatcher
 from casuc.methods.dispatching.spans import SpanSolution
+from casuc.methods.penalty import RISE, penalty_for
 from casuc.methods.run import Run
-from casuc.methods.scales import dearest_power
 from casuc.methods.search.cuts import CutPool
 from casuc.methods.search.master import Master
 from casuc.methods.search.moves.estimates import Estimates
@@ -38,8 +38,8 @@ class Search:
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.case, self.settings = run, run.case, settings
         self.own = own = run.own_rows
-        factor = settings.penalty_factor * (settings.secure_factor if run.case.contingencies else 1)
-        self.dispatcher = Dispatcher(run, factor * dearest_power(run.case), own)
+        penalty = penalty_for(run.case, own.highest_price if own else 0, may_rise=True)
+        self.dispatcher = Dispatcher(run, penalty, own)
         self.cuts = CutPool(run.case, Watched.of(own))
         self.master = Master(run, self.cuts, OneSided(own) if own else None)
         self.estimates = Estimates(run.case, settings.moves.remembered_prices)
@@ -97,7 +97,7 @@ class Search:
         self.dispatcher.remember(spans)
 
     def raise_penalty(self) -> None:
-        self.dispatcher.raise_penalty(self.settings.penalty_factor)
+        self.dispatcher.raise_penalty(RISE)
         best, self.best = self.best, None
         if best:
             self.evaluate(Leeway.fixed(best.on, best.plan))

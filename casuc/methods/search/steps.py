@@ -78,7 +78,9 @@ def commit(search: Search, held_on: Flags | None = None) -> Proposal:
 def dispatch(search: Search, proposal: Proposal) -> Candidate | None:
     """Step 4. The AC dispatch gives the true cost, and more cuts whether it succeeds or not."""
     with search.run.stage("dispatch"):
-        return search.evaluate(Leeway.fixed(proposal.on, proposal.plan)) if proposal.found else None
+        if not proposal.found:
+            return None
+        return search.evaluate(Leeway.fixed(proposal.on, proposal.plan, holds_plan=search.settings.holds_plans))
 
 
 def repair(search: Search, candidate: Candidate) -> None:
@@ -110,8 +112,9 @@ def _with_more_units(search: Search, candidate: Candidate) -> Leeway:
 
 def _voltage_holders(search: Search, leeway: Leeway, relaxed: list[SpanSolution]) -> Flags:
     """Unit x period: one more to run, where an outage overloads the network whatever the units supply."""
-    holders, by_period = np.zeros(leeway.must_on.shape, bool), responses(search.case, leeway.must_on)
-    for span in (span for span in relaxed if any(span.overloads)):
+    holders, overloaded = np.zeros(leeway.must_on.shape, bool), [span for span in relaxed if any(span.overloads)]
+    by_period = responses(search.case, leeway.must_on) if overloaded else []
+    for span in overloaded:
         t, state = span.periods.start, np.r_[span.schedule.va[:, 0], span.schedule.vm[:, 0]]
         unit = voltage_holder(search.case, state, by_period[t], span.overloads[0], leeway.may_on[:, t])
         if unit is not None:

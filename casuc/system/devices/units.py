@@ -52,6 +52,7 @@ class Units(Device):
     fixed_on: Array | None = None  # unit x period: 1 or 0 where the state is given, as in an outage; else NaN
     shutdown_limit_includes_reserve: bool = False
     extra_cost: Array | None = None  # unit x period, per p.u. of output
+    final_p_max: Array | None = None  # the most output in the last period, from which a later window can go on
 
     def __len__(self) -> int:
         return len(self.names)
@@ -95,6 +96,8 @@ class Units(Device):
         """A window after the first has an unknown initial state."""
         timed = {name: getattr(self, name) for name in ("p_min", "p_max", "fixed_on", "extra_cost")}
         window = replace(self, **{name: values[:, start:stop] for name, values in timed.items() if values is not None})
+        if stop < self.p_max.shape[1]:
+            window = replace(window, final_p_max=None)
         return window._without_history() if start > 0 else window
 
     def stand_in(self, n_periods: int) -> "Units":
@@ -102,7 +105,14 @@ class Units(Device):
         p_min = np.repeat(outputs.min(axis=1, keepdims=True), n_periods, axis=1)
         p_max = np.repeat(outputs.max(axis=1, keepdims=True), n_periods, axis=1)
         extra_cost = None if self.extra_cost is None else np.ones(p_max.shape)  # only says that there is one
-        return replace(self, p_min=p_min, p_max=p_max, fixed_on=None, extra_cost=extra_cost)._without_history()
+        timeless = replace(self, p_min=p_min, p_max=p_max, fixed_on=None, extra_cost=extra_cost, final_p_max=None)
+        return timeless._without_history()
+
+    def most_output(self) -> Array:
+        """Unit x period: the limit on output alone. `p_max` limits it together with the reserve."""
+        if self.final_p_max is None:
+            return self.p_max
+        return np.column_stack([self.p_max[:, :-1], np.minimum(self.p_max[:, -1], self.final_p_max)])
 
     def output_span(self) -> Array:
         """The distance between the highest and the lowest output of each unit, on or off."""
