@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from casuc.system import TOLERANCE, Array, Case, Schedule
+from casuc.system import TOLERANCE, Array, Case, Flags, Schedule
 
 
 def continued(window: Case, before: Case, kept: Schedule) -> Case:
@@ -13,10 +13,11 @@ def continued(window: Case, before: Case, kept: Schedule) -> Case:
     return window.with_devices(device.continued(earlier, kept.operations[device.key]) for device, earlier in pairs)
 
 
-def settle_reserve(window: Case, kept: Schedule, last: Case) -> tuple[Case, Schedule]:
+def settle_reserve(window: Case, kept: Schedule, last: Case, is_bound: Flags | bool = False) -> tuple[Case, Schedule]:
     """Where the shut-down limit includes reserve, a unit that ends `kept` with too much of it may not stop next.
 
-    It gives up that reserve if `last`, the period before the window, can spare it. Otherwise the window holds it on.
+    It gives up that reserve if `last`, the period before the window, can spare it, and unless that reserve `is_bound`
+    by the user's constraints. Otherwise the window holds it on.
     """
     units = window.units
     if not units.shutdown_limit_includes_reserve:
@@ -32,7 +33,8 @@ def settle_reserve(window: Case, kept: Schedule, last: Case) -> tuple[Case, Sche
     order = np.lexsort((-mean_cost, ~has_outage))
     for unit in order[is_in_the_way[order]]:
         spare: Array = last.reserve_members @ reserve - last.reserve_required[:, 0]
-        if (spare[last.reserve_members[:, unit] > 0] >= excess[unit] - TOLERANCE / 2).all():
+        is_spare = (spare[last.reserve_members[:, unit] > 0] >= excess[unit] - TOLERANCE / 2).all()
+        if is_spare and not np.broadcast_to(is_bound, len(units))[unit]:
             reserve[unit] -= excess[unit]
         elif not has_outage[unit]:  # which the check of the whole schedule then names
             fixed_on[unit, 0] = 1

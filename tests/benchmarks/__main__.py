@@ -14,6 +14,7 @@ USUAL = (
     "scaling",
     "ablation",
     "rolling",
+    "rolling_stores",
     "workers",
     "reading",
     "interrupts",
