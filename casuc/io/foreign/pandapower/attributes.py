@@ -63,7 +63,7 @@ CARRIED_OVER = {
     "motor": Columns("pn_mech_mw loading_percent scaling cos_phi", positive="efficiency_percent"),
     "asymmetric_load": _PHASES,
     "asymmetric_sgen": _PHASES,
-    "ext_grid": Columns("va_degree", optional=f"vm_pu {_LIMITS}"),
+    "ext_grid": Columns("va_degree", optional=f"vm_pu min_vm_pu max_vm_pu {_LIMITS}"),
     "gen": Columns("scaling", optional=f"p_mw vm_pu min_vm_pu max_vm_pu slack reactive_capability_curve {_LIMITS}"),
     "sgen": Columns("scaling", optional=f"p_mw q_mvar reactive_capability_curve {_LIMITS}"),
     "storage": Columns("scaling", optional=f"p_mw q_mvar {_LIMITS}"),
@@ -100,16 +100,12 @@ def check_net(net: Any, source: str) -> None:
         if len(elements := Elements(net, kind, source)):
             _check_table(elements, columns, buses)
     _check_switches(net, source)
-    for kind, sides in (("trafo", [""]), ("trafo3w", ["_hv", "_mv", "_lv"])):
-        trafos = Elements(net, kind, source)
-        for whole, part in ((f"vk{side}_percent", f"vkr{side}_percent") for side in sides):
-            is_larger = abs(trafos.numbers(part)) > abs(trafos.numbers(whole))
-            trafos.refuse_where(trafos.in_service & is_larger, part, f"it is a part of {whole}, and cannot be larger")
+    _check_transformers(Elements(net, "trafo", source), [""])
+    _check_transformers(Elements(net, "trafo3w", source), ["_hv", "_mv", "_lv"])
     motors, shunts = Elements(net, "motor", source), Elements(net, "shunt", source)
     factor = abs(motors.numbers("cos_phi"))
-    motors.refuse_where(
-        motors.in_service & ((factor == 0) | (factor > 1)), "cos_phi", "expected above 0, and at most 1"
-    )
+    is_no_factor = (factor == 0) | (factor > 1)
+    motors.refuse_where(motors.in_service & is_no_factor, "cos_phi", "expected above 0, and at most 1")
     shunts.refuse_where(shunts.in_service & (shunts.numbers("vn_kv") == 0), "vn_kv", "expected a number above 0")
 
 
@@ -196,3 +192,19 @@ def _check_switches(net: Any, source: str) -> None:
     for code, kind in _SWITCHED.items():
         switches.check_members("element", net[kind].index, kind, codes == code)
     switches.check_finite((codes == "b") & switches.flags("closed"), "z_ohm")
+
+
+def _check_transformers(trafos: Elements, sides: list[str]) -> None:
+    for side in sides:
+        whole, part = f"vk{side}_percent", f"vkr{side}_percent"
+        is_larger = abs(trafos.numbers(part)) > abs(trafos.numbers(whole))
+        trafos.refuse_where(trafos.in_service & is_larger, part, f"it is a part of {whole}, and cannot be larger")
+    # pandapower refuses the rest even out of service.
+    if trafos.kind == "trafo":
+        trafos.refuse_where(trafos.numbers("df") <= 0, "df", "expected a number above 0")
+    for tap in ("tap", "tap2"):
+        is_ideal = np.array(list(map(str, trafos.cells(f"{tap}_changer_type"))), object) == "Ideal"
+        has_both = trafos.holds(f"{tap}_step_percent") & trafos.holds(f"{tap}_step_degree")
+        is_used = trafos.holds(f"{tap}_side") & ~trafos.holds(f"{tap}_dependency_table")
+        problem = f"an ideal phase shifter takes either this or {tap}_step_percent"
+        trafos.refuse_where(is_ideal & has_both & is_used, f"{tap}_step_degree", problem)

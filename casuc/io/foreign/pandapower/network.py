@@ -25,6 +25,7 @@ _OPTIONS = {"trafo_model": "t", "switch_rx_ratio": 2, "calculate_voltage_angles"
 _LOWEST, _HIGHEST = 0.0, 2.0  # voltage, as in pandapower's optimal power flow
 _AT_ONE_BUS = ("motor", "asymmetric_load", "asymmetric_sgen", "ward", "shunt")
 _FLAGS = ("closed", "slack", "tap_at_star_point", "tap_dependency_table", "step_dependency_table")
+_COPIED = ("sn_mva", "slack_weight", "tap_min", "tap_max")  # pandapower needs numbers there, even if it uses none
 _IMPEDANCES = {
     "line": "length_km, r_ohm_per_km and x_ohm_per_km",
     "trafo": "vk_percent",
@@ -125,23 +126,24 @@ def _through_pandapower(net: Any, notes: Notes) -> tuple[Any, Array, Array]:
 
 
 def _prepared(elements: Elements) -> Any:
-    """The table with the types that pandapower needs, and without the loads and stores that become units."""
+    """The table with the types that pandapower needs, and without the power of what becomes a unit."""
     kind, table = elements.kind, elements.table.assign(in_service=elements.in_service)
     for column in table.columns.intersection([*BUS_COLUMNS, "element"] if kind == "switch" else BUS_COLUMNS):
         table[column] = elements.numbers(column).astype(int)
     for column in table.columns.intersection(_FLAGS):
         table[column] = elements.flags(column)
+    for column in table.columns.intersection(_COPIED):
+        table[column] = elements.numbers(column)
     if kind in RATED:  # without it, pandapower writes a placeholder
         table["max_loading_percent"] = elements.numbers("max_loading_percent", 100)
     if kind in ("ext_grid", "gen", "xward"):  # set points at one bus must not clash
         table["vm_pu"], table["va_degree"] = 1.0, 0.0
-    if kind in ("sgen", "storage"):
-        return table[:0]
-    if kind == "load":
-        return table[elements.in_service & ~elements.flags("controllable")]
-    if kind in _AT_ONE_BUS:  # pandapower multiplies a row out of service by 0, which keeps a NaN
-        return table[elements.in_service]
-    return table
+    # pandapower multiplies a row out of service by 0, which would keep a NaN.
+    if kind in ("load", "sgen", "storage"):
+        is_load = elements.in_service & ~elements.flags("controllable") & (kind == "load")
+        for column in ("p_mw", "q_mvar", "scaling"):
+            table[column] = np.where(is_load, elements.numbers(column), 0)
+    return table[elements.in_service] if kind in _AT_ONE_BUS else table
 
 
 def _has_path_to_slack(bus: Array, ends: Indices) -> Flags:

@@ -55,22 +55,23 @@ def check_ratings(net: Any, notes: Notes) -> None:
         is_on = elements.in_service
         is_unset = is_on & np.isnan(elements.numbers("max_loading_percent"))
         notes.assume("a max_loading_percent of 100 for {}.", elements.labels[is_unset])
-        for column in (
-            ("max_i_ka", "df", "max_loading_percent") if elements.kind == "line" else ("max_loading_percent",)
-        ):
-            factor = elements.numbers(column, 100 if column == "max_loading_percent" else 0)
+        factors = {"max_loading_percent": elements.numbers("max_loading_percent", 100)}
+        if elements.kind == "line":
+            factors |= {column: elements.numbers(column, 0) for column in ("max_i_ka", "df")}
+        for column, factor in factors.items():
             elements.refuse_where(is_on & (factor < 0), column, "a rating cannot be negative")
             sentence = f"no limit on the current of {{}}, as in runopp, since its {column} gives none."
             notes.assume(sentence, elements.labels[is_on & (factor == 0)])
+    _check_switch_ratings(Elements(net, "switch", notes.source), notes)
 
-    switches = Elements(net, "switch", notes.source)
+
+def _check_switch_ratings(switches: Elements, notes: Notes) -> None:
+    rating = switches.numbers("in_ka")
     is_closed, has_impedance = switches.flags("closed"), switches.numbers("z_ohm") > 0
     is_branch = has_impedance & (np.array(switches.cells("et"), object) == "b")
-    is_rated = is_closed & np.isfinite(switches.numbers("in_ka"))
-    switches.refuse_where(
-        is_rated & is_branch & (switches.numbers("in_ka") < 0), "in_ka", "a rating cannot be negative"
-    )
-    is_limited = is_rated & is_branch & (switches.numbers("in_ka") > 0)
+    is_rated = is_closed & np.isfinite(rating)
+    switches.refuse_where(is_rated & is_branch & (rating < 0), "in_ka", "a rating cannot be negative")
+    is_limited = is_rated & is_branch & (rating > 0)
     notes.assume("in_ka limits the current of {}, unlike in runopp.", switches.labels[is_limited])
     notes.lose("Left out, as in runopp: the in_ka of {}.", switches.labels[is_rated & ~is_limited])
     is_idle = is_closed & has_impedance & ~is_branch

@@ -44,7 +44,7 @@ def psse_draft(path: PathLike) -> Draft:
     notes.assume(f"every unit costs {ASSUMED_PRICE} per MWh, since a RAW file has no costs.")
     costs = np.tile([POLYNOMIAL, 0.0, 0, 2, ASSUMED_PRICE, 0], (len(gen), 1))
     ppc = {"baseMVA": base, "bus": np.vstack([bus, stars]), "gen": gen, "branch": branches.matrix, "gencost": costs}
-    bus_labels = [f"bus {number:.0f}" for number in ppc["bus"][:, 0]]
+    bus_labels = [f"bus {number:.0f}" for number in (*buses.numbers, *stars[:, 0])]
     labels = {"bus": bus_labels, "gen": raw["generator"].labels, "branch": branches.labels}
     grid = ConvertedGrid(ppc, raw.source, labels=labels)
     add_end_shunts(grid, branches.at_from, branches.at_to, notes, "MAG1, MAG2, GI, BI, GJ, BJ")

@@ -199,7 +199,11 @@ class RawFile:
 
 
 def _typed_lines(path: PathLike) -> list[str]:
-    text = read_text(path, lenient=True).rstrip("\x1a \n")  # DOS ends a file with that sign
+    try:
+        text = read_text(path)
+    except InputError:  # an unknown encoding spoils nothing but names
+        text = read_text(path, lenient=True)
+    text = text.rstrip("\x1a \n")  # DOS ends a file with that sign
     if _MARK in text:
         raise InputError(f"{path}, line {text.count(chr(10), 0, text.index(_MARK)) + 1}: not text; expected a RAW file")
     if text.count("\n") > _MOST_LINES or sum(map(text.count, (",", "'", '"'))) > MAX_SCRIPT_VALUES:

@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 import sys
 from copy import deepcopy
 
@@ -124,6 +125,86 @@ def test_a_rating_is_a_current(net):
     assert (100 * network.rating[0], network.line_limit) == (pytest.approx(152.4, abs=0.05), "current")
 
 
+def expensive_unit_at(net, bus):
+    limits = {"min_p_mw": 0, "max_p_mw": 90, "min_q_mvar": -40, "max_q_mvar": 40}
+    pp.create_load(net, bus, 70, 8)
+    pp.create_poly_cost(net, pp.create_gen(net, bus, 0, **limits), "gen", cp1_eur_per_mw=95)
+
+
+@pytest.mark.parametrize(
+    ("high_kv", "low_kv", "side", "position"),
+    [(120, 30, "hv", -4), (104, 30, "hv", 6), (110, 33, "lv", 5), (106, 28, "lv", -3)],
+)
+def test_a_transformer_is_loaded_to_its_maximum_at_any_rated_voltage(net, high_kv, low_kv, side, position):
+    expensive_unit_at(net, bus := pp.create_bus(net, 30, min_vm_pu=0.8, max_vm_pu=1.25))
+    taps = {"tap_side": side, "tap_pos": position, "tap_neutral": 0, "tap_step_percent": 1, "tap_changer_type": "Ratio"}
+    rating = {"df": 0.9, "parallel": 2, "max_loading_percent": 80}
+    pp.create_transformer_from_parameters(net, 4, bus, 25, high_kv, low_kv, 0.3, 11, 0, 0.05, **taps, **rating)
+    reproduced(net)
+    assert 79.8 < net.res_trafo.loading_percent[0] < 80.001
+
+
+@pytest.mark.parametrize("mva", [(20, 60, 60), (60, 20, 60)])
+def test_so_is_each_of_three_windings(net, mva):
+    middle, low = pp.create_buses(net, 2, [30, 10], min_vm_pu=0.8, max_vm_pu=1.2)
+    expensive_unit_at(net, middle)
+    pp.create_transformer3w_from_parameters(net, 4, middle, low, 116, 33, 10, *mva, 10, 10, 10, 0.3, 0.3, 0.3, 0, 0)
+    reproduced(net)
+    assert net.res_trafo3w.loading_percent[0] == pytest.approx(100, abs=0.01)
+
+
+@pytest.mark.parametrize("kv", [100, 123])
+def test_so_is_a_line_between_two_nominal_voltages(net, kv):
+    expensive_unit_at(net, bus := pp.create_bus(net, kv, min_vm_pu=0.9, max_vm_pu=1.1))
+    pp.create_line_from_parameters(net, 4, bus, 10, 0.1, 0.3, 0, max_i_ka=0.2)
+    reproduced(net)
+    assert net.res_line.loading_percent[1] == pytest.approx(100, abs=0.01)
+
+
+FREE = {"controllable": True, "min_p_mw": 0, "max_p_mw": 2}
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        (lambda net: pp.create_sgen(net, 7, 2, sn_mva=2, **FREE), "reactive power from sgen 0.*max_q_mvar"),
+        (lambda net: pp.create_storage(net, 7, 2, 9, min_q_mvar=0, **FREE), "reactive power from storage 0"),
+        (lambda net: pp.create_load(net, 7, 2, **FREE), "reactive power from load 1"),
+        (lambda net: pp.create_gen(net, 7, 2), "reactive power from gen 0"),
+        (lambda net: pp.create_dcline(net, 4, 7, 3, 0, 0, 1, 1), "dcline 0 lacks min_q_from_mvar"),
+        (lambda net: pp.create_sgen(net, 7, 5, max_p_mw=4), "sgen 0 is not controllable.*max_p_mw"),
+        (lambda net: pp.create_gen(net, 7, 2, startup_cost=700), "the columns startup_cost of gen"),
+        (lambda net: pp.create_gen(net, 4, 2, 1.05, controllable=False), "the vm_pu of ext_grid 0, since another"),
+        (lambda net: net.ext_grid.__setitem__("vm_pu", 1.15), "vm_pu of ext_grid 0 is held, although"),
+        (lambda net: net.line.__setitem__("max_i_ka", np.nan), "no limit on the current of line 0.*max_i_ka"),
+        (lambda net: pp.create_switch(net, 4, 0, "l", in_ka=0.1), "the in_ka of switch 0"),
+    ],
+)
+def test_a_limit_that_is_assumed_or_lifted_is_named(net, change, warning, caplog):
+    change(net)
+    casuc.load_case(net)
+    assert re.search(warning, caplog.text)
+
+
+@pytest.mark.parametrize("in_service", [False, True])
+def test_a_dc_line_to_a_dead_bus_gets_a_warning(net, in_service, caplog):
+    pp.create_dcline(net, 7, pp.create_bus(net, 110, in_service=in_service), 6, 0, 0, 1.0, 1.0)
+    assert casuc.load_case(net).device("dc_lines") is None
+    assert re.search("dcline 0, since the bus at one end.*runpp still counts", caplog.text)
+    pp.runpp(net, numba=False)
+    assert net.res_ext_grid.p_mw[0] > 56
+
+
+def test_no_path_leads_through_a_bus_out_of_service(net, caplog):
+    middle, far = pp.create_buses(net, 2, [20, 0.4], in_service=[False, True])
+    pp.create_transformer(net, 7, middle, "25 MVA 110/20 kV")
+    pp.create_transformer(net, middle, far, "0.4 MVA 20/0.4 kV")
+    pp.create_load(net, far, 0.2)
+    pp.create_load(net, 7, np.nan, in_service=False)
+    assert casuc.load_case(net).load_p.sum() == pytest.approx(0.5)
+    assert f"no path to a slack: bus {far}" in caplog.text
+
+
 def test_a_day_is_written_back_one_period_at_a_time(net):
     pp.create_gen(net, 7, p_mw=0, min_p_mw=20, max_p_mw=60, name="Gas")
     pp.create_poly_cost(net, 0, "gen", cp1_eur_per_mw=20)
@@ -158,6 +239,9 @@ def test_a_case_that_no_longer_fits_leaves_the_net_alone(net):
         (lambda net: pp.create_impedance(net, 4, 7, 0.1, 0.1, 100, xtf_pu=0.2), "impedance 0: the impedance differs"),
         (lambda net: net.line.__setitem__("to_bus", 9), "line 0, column to_bus: found '9'; the net has no such bus"),
         (lambda net: net.line.__setitem__("length_km", np.nan), "line 0, column length_km: found 'NaN'"),
+        (lambda net: net.line.__setitem__("length_km", 0.0), "line 0: has no impedance; correct its length_km"),
+        (lambda net: pp.create_load(net, 7, 1, **FREE | {"min_p_mw": 3}), "load 1, column max_p_mw: found '2.0'"),
+        (lambda net: net.poly_cost.__setitem__("cp2_eur_per_mw2", -1.0), "poly_cost 0 .*column cp2_eur_per_mw2"),
         (lambda net: net.ext_grid.__setitem__("in_service", False), "No reference bus"),
     ],
 )

@@ -1,4 +1,5 @@
 import random
+import re
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from tests.benchmarks.support.raw_text import raw_text
 BUSES = ["1,'NORTH/A, 1', 230.0, 3", "2,'SOUTH', 110.0, 1", "3,'EAST', 20.0, 1"]
 LINES = ["1, 2,'1', 0.01, 0.1", "2, 3,'1', 0.01, 0.1"]
 USUAL = {"BUS": BUSES, "LOAD": ["2,'1',1,1,1, 50, 10"], "GENERATOR": ["1,'A', 50"], "BRANCH": LINES}
+OUR_WORDS = re.compile(r"mpc\.|\.csv|units:|\b[A-Z]+_[A-Z]+\b|\b([PQV]M(IN|AX)|[PQ]D|[GB]S|TAP|SHIFT)\b")
 
 
 @pytest.fixture
@@ -138,9 +140,78 @@ def test_blanks_part_fields_as_commas_do(load, written):
     assert casuc.io.case_digest(casuc.load_case(file)) == expected
 
 
+@pytest.mark.parametrize("between", [",", " "])
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("'L'ISLE'", "L'ISLE"),
+        ("'L''ISLE'", "L'ISLE"),
+        ("''T ZAND'", "'T ZAND"),
+        ("'D'OR/D'EAU, N'", "D'OR/D'EAU, N"),
+        ('"L\'ISLE"', "L'ISLE"),
+        ("'12\" MAIN'", '12" MAIN'),
+        ("L'ISLE", "L'ISLE"),
+    ],
+)
+def test_a_name_may_hold_quotation_marks(written, typed, name, between, tmp_path):
+    record = between.join(["2", typed, "110.0", "1"]) + " / it's 'so'"
+    import_psse(written(BUS=[BUSES[0], record, BUSES[2]]), tmp_path / "case")
+    assert f"2 is {name};" in (tmp_path / "case/NOTES.md").read_text()
+    assert casuc.read_matpower(tmp_path / "case/network.m")["bus"][1, [1, 9]].tolist() == [1, 110]
+
+
+@pytest.mark.parametrize("name", ["ST JAMES'", "ST JAMES'   ", "MINERS' 2   "])
+def test_an_apostrophe_may_end_a_word(written, name, tmp_path):
+    import_psse(written(BUS=[BUSES[0], f"2,'{name}', 110.0, 1", BUSES[2]]), tmp_path / "case")
+    assert f"2 is {name.strip()};" in (tmp_path / "case/NOTES.md").read_text()
+
+
+@pytest.mark.parametrize(("encoding", "name", "read"), [("cp1252", "SÜD", "SÜD"), ("cp1251", "ЮГА 2", "��� 2")])
+def test_names_in_a_code_page_of_windows(written, encoding, name, read, tmp_path):
+    file = written()
+    file.write_text(file.read_text().replace("SOUTH", name), encoding)
+    import_psse(file, tmp_path / "case")
+    assert f"2 is {read};" in (tmp_path / "case/NOTES.md").read_text("utf-8")
+
+
+def machine(revision=33, mvar="35,-25", mw="60,0", mode=0, factor=1.0):
+    node, base_load = ("0,", "0,") if revision >= 35 else ("", "")
+    return (
+        f"1,'A', 40,0, {mvar}, 1.0,0, {node} 100,0,1,0,0,1, 1,100, {mw}, {base_load} 1,1,0,1,0,1,0,1, {mode},{factor}"
+    )
+
+
+@pytest.mark.parametrize("revision", [33, 35])
+@pytest.mark.parametrize(
+    ("mode", "factor", "mvar"),
+    [(0, 0.8, (-25, 35)), (1, 0.8, (-25, 35)), (2, -0.8, (-30, 30)), (3, 0.8, (30, 30)), (3, -0.8, (-30, -30))],
+)
+def test_the_power_factor_of_a_wind_machine(load, revision, mode, factor, mvar, caplog):
+    units = load(revision, GENERATOR=[machine(revision, mode=mode, factor=factor)]).units
+    assert (100 * units.q_min[0], 100 * units.q_max[0]) == pytest.approx(mvar)
+    assert ("WMOD" in caplog.text, "do not follow the dispatched MW" in caplog.text) == (mode > 0, mode > 1)
+
+
+def test_missing_limits_and_dead_buses_are_named_in_the_files_terms(load, caplog):
+    load(BUS=[*BUSES[:2], "3,'EAST', 20.0, 4"], GENERATOR=["1,'A', 50", "3,'B', 5"])
+    for words in ("PT is missing or 9999: line 11", "QB is missing or 9999: line 11", "as in PSS/E: line 12"):
+        assert words in caplog.text
+    assert "whatever their status: line 15" in caplog.text
+    assert not OUR_WORDS.search(" ".join(caplog.messages))
+
+
 @pytest.mark.parametrize(
     ("sections", "fault"),
     [
+        ({"GENERATOR": ["2,'A', 50"]}, "grid.raw: no generator is in service; the generator data need one with STAT"),
+        ({"GENERATOR": [machine(mw="10,20")]}, "line 11, generator data, field PT: found '10'; it lies below PB"),
+        ({"GENERATOR": [machine(mvar="-5,5")]}, "field QT: found '-5'; it lies below QB"),
+        ({"GENERATOR": [machine(mode=2, factor=0)]}, "field WPF: found '0'"),
+        ({"BUS": [*BUSES, "3,'AGAIN'"]}, "line 7, bus data, field I: found '3'; an earlier bus"),
+        ({"BUS": [*BUSES, "4,'X',20,1,1,1,1,1,0, 0.9,1.1"]}, "line 7, bus data, field NVHI: found '0.9'"),
+        ({"BRANCH": ["1, 2,'1', 0, 0.1, 0, -5"]}, "line 13, branch data, field RATEA: found '-5'"),
+        ({"LOAD": ["2,'1,1,1,1, 50, 10 / 'old'"]}, "line 8: a quotation mark is not closed"),
+        ({"LOAD": ["2,1',1,1,1, 50, 10"]}, "line 8: a quotation mark was never opened"),
         ({"LOAD": ["9,'1',1,1,1, 50"]}, "line 8, load data, field I: found '9'; the bus data have no such bus"),
         ({"BRANCH": ["1, 2,'1', 0.01, O.1"]}, "line 13, branch data, field X: found 'O.1'; expected a number"),
         ({"BRANCH": ["1, 2,'1"]}, "line 13: a quotation mark is not closed"),
@@ -202,7 +273,7 @@ def test_a_stored_power_flow_balances(name, tmp_path):
     assert (abs(missed) <= 1e-5 * abs(y_bus).sum(axis=1).A1).all()
 
 
-def test_no_damage_gives_anything_but_a_case_or_an_input_error(written):
+def test_no_damage_gives_anything_but_a_case_or_an_input_error(written, caplog):
     source = random.Random(0)
     file = written(35, TRANSFORMER=two_windings("3,3,2", "50000, 0.005", "250000, 0.1, 50") + three_windings())
     whole, outcomes = file.read_text(), set()
@@ -216,6 +287,7 @@ def test_no_damage_gives_anything_but_a_case_or_an_input_error(written):
         try:
             outcomes.add(type(casuc.load_case(file)))
         except casuc.InputError as error:
-            assert "grid.raw" in str(error)
+            assert "grid.raw" in str(error) and not OUR_WORDS.search(str(error))
             outcomes.add(type(error))
+    assert not OUR_WORDS.search(" ".join(caplog.messages))
     assert outcomes == {casuc.Case, casuc.InputError}
