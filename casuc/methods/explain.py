@@ -16,7 +16,7 @@ from casuc.system import CONTINGENCY, OUTAGE_TOLERANCE, Case, Schedule, Verdict
 
 _PERIODS_SHOWN, _ITEMS_SHOWN, _OUTAGES_SHOWN = 6, 4, 20
 _NOISE = 1e-3  # share of a period's largest violation
-_AGAINST_OVERLOAD = "Raise the emergency ratings (RATE_C) that are exceeded"
+_AGAINST_OVERLOAD = "Raise the emergency ratings that are exceeded (emergency_rating_mva in edit_case, or RATE_C)"
 _AGAINST_COLLAPSE = "The voltage collapses, which no rating changes. Add generation or voltage support near the load"
 _OR_LEAVE_OUT = "or leave these outages out of the contingencies"
 

@@ -13,6 +13,7 @@ from casuc.methods.dispatching.dispatcher import Dispatcher
 from casuc.methods.explain import worded
 from casuc.methods.run import Run
 from casuc.methods.security.securing import Leniency, Securing, situations
+from casuc.spelling import listed
 from casuc.system import Array, Flags
 
 _VIOLATIONS_NAMED = 5
@@ -40,6 +41,9 @@ def _by_period(run: Run, leeway: Leeway) -> None:
     dispatcher = Dispatcher(run, run.penalty())
     if spans := dispatcher.dispatch(leeway):
         run.figures.describe(run.offer(dispatcher.schedule(spans)))
+        if unsolved := [t for span in spans if not span.is_solved for t in span.short_periods]:
+            periods = listed(run.case.periods_before + t + 1 for t in unsolved)
+            run.note_once(f"The solver did not converge in period {periods}, so another solver may find a dispatch.")
     else:
         run.messages.append(f"{run.options.solver} found no point at all for the dispatch of some period.")
 

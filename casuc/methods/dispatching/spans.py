@@ -68,6 +68,10 @@ class SpanSolution:
         return self.own.watched_price if self.own else self.watched
 
     @property
+    def is_solved(self) -> bool:
+        return self.status in ("optimal", "acceptable")
+
+    @property
     def short_periods(self) -> list[int]:
         return [t for t, amount in zip(self.periods, self.shortfall, strict=True) if not amount <= NEGLIGIBLE]
 

@@ -75,7 +75,7 @@ class CutPool:
 
     def learn(self, spans: Iterable[SpanSolution]) -> None:
         for span in spans:
-            if span.status in ("optimal", "acceptable"):
+            if span.is_solved:
                 self._learn(span)
         # The network is not convex, so a cut may exclude a known operating point. It is weakened until it does not.
         least = self._cuts.least

@@ -61,3 +61,25 @@ def test_a_case_without_a_schedule_has_no_bound(make_case):
     result = casuc.solve(make_case([(0, 200, 0, 10, 0, 0)], {"load_mw": [100]}, rating=50), bound=True)
     assert result.lower_bound is None
     assert any(message.startswith("No bound") for message in result.messages)
+
+
+@pytest.mark.parametrize("expensive", ["shedding", "unit"])
+def test_an_idle_device_at_a_high_price_does_not_widen_the_gap(make_case, expensive):
+    generators = [(0, 200, 0, 10, 0, 0)] + [(0, 200, 0, 3e6, 0, 0)] * (expensive == "unit")
+    case = make_case(generators, {"load_mw": [60, 90]}, shed_cost_per_mwh=3e6 if expensive == "shedding" else None)
+    assert 1495 < casuc.solve(case, bound=True).lower_bound <= 1500
+
+
+@pytest.mark.parametrize("rating", [0, 150])
+def test_a_cost_on_flows_is_in_the_bound(make_case, rating):
+    def toll(model, case):
+        model.minimize(model.objective + 4 * case.base_mva * model["p_from"].sum())
+
+    case = make_case([(0, 200, 0, 10, 0, 0)], {"load_mw": [60, 90]}, rating=rating)
+    assert 2099 < casuc.solve(case, "auto", constraints=toll, bound=True).lower_bound <= 150 * (10 + 4)
+
+
+def test_a_cost_of_zero_has_a_bound_and_no_absurd_gap(make_case):
+    result = casuc.solve(make_case([(0, 90, 0, 0, 0, 0), (0, 40, 0, 55, 0, 0)], {"load_mw": [30, 80]}), bound=True)
+    assert (result.lower_bound, result.gap) == (pytest.approx(0, abs=0.01), None)
+    assert "lower bound 0.00" in repr(result)

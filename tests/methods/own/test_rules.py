@@ -230,3 +230,20 @@ def test_a_faulty_function_is_named_before_any_solve(pair, method, rule, message
 def test_what_a_method_cannot_honour_is_refused_by_name(pair, method, rule, message):
     with pytest.raises(casuc.InputError, match=message):
         casuc.solve(pair, method, constraints=rule)
+
+
+@pytest.mark.parametrize("method", ["auto", "relax-round"])
+def test_the_reported_reserve_is_the_one_that_the_rules_saw(make_case, method):
+    """G1 may hold 4 MW, so G2 runs for the other 6. At 60 MW, G1 can ramp to only 62 in the next hour."""
+
+    def rules(model, case):
+        reserve = model["reserve"] * case.base_mva
+        model.constraint("cap", reserve.at(unit="G1") <= 4)
+        model.minimize(model.objective + 2 * reserve.at(unit="G2").sum())
+
+    generators = [(0, 100, 0, 10, 0, 0), (0, 60, 0, 30, 0, 0)]
+    case = make_case(generators, {"load_mw": [60, 60], "reserve_mw": [10, 10]}, {"ramp_up_mw_per_h": [2, None]})
+    result = casuc.solve(case, method, constraints=rules)
+    assert result.feasible
+    assert result.schedule.reserve_mw == pytest.approx(np.array([[4, 2], [6, 8]]), abs=1e-3)
+    assert result.own_cost == pytest.approx(28, abs=1e-2)

@@ -92,6 +92,8 @@ def converted(net: Any, notes: Notes) -> Converted:
         "branch": np.column_stack([numbers[ends], branch[:, 2 : USUAL_WIDTH["branch"]]]),
         "gen": matrix("gen", 0),
     }
+    if (circuits := _circuits(copy, is_live)).max(initial=1) > 1:
+        ppc["circuits"] = circuits[:, None]
     bus_labels = [f"bus {number:.0f}" for number in numbers[kept]]
     grid = ConvertedGrid(ppc, notes.source, labels={"bus": bus_labels, "branch": labels})
     set_ratings(grid, copy, notes)
@@ -182,6 +184,14 @@ def _check_branches(branch: Array, is_live: Flags, labels: Array, spans: dict[st
     problem = "{}: its tap changer gives no ratio; check tap_pos, tap_neutral, tap_step_percent and tap_step_degree"
     notes.refuse(problem, labels[has_no_ratio])
     notes.faults.raise_any()
+
+
+def _circuits(copy: Any, is_live: Flags) -> Array:
+    """By branch. pandapower has joined the parallel ones into one impedance and one rating."""
+    circuits, spans = np.ones(len(is_live)), copy["_pd2ppc_lookups"]["branch"]
+    for kind in spans.keys() & {"line", "trafo"}:
+        circuits[slice(*spans[kind])] = Elements(copy, kind).numbers("parallel", 1)
+    return np.where(is_live, circuits.clip(min=1), 1)
 
 
 def _branch_labels(copy: Any, count: int) -> Array:

@@ -290,3 +290,11 @@ def test_pickles_and_a_missing_extra(tool, tmp_path, capsys, monkeypatch):
     assert (main(command), "a pickle" in capsys.readouterr().err) == (2, True)
     monkeypatch.setitem(sys.modules, tool, None)
     assert (main(command), f'pip install "casuc[{tool}]"' in capsys.readouterr().err) == (2, True)
+
+
+def test_parallel_circuits_fail_one_at_a_time(net):
+    """Each carries 0.8 x 0.5 kA, so one alone brings about 78 MVA."""
+    assert casuc.solve(net, contingencies="all").verdict.secure
+    net.load["p_mw"] = 90
+    assert casuc.solve(net).feasible
+    assert "outage of one circuit of branch 1 (4-7)" in casuc.solve(net, contingencies="all").messages[0]
