@@ -39,6 +39,8 @@ def passive_grid(network: Any, notes: Notes) -> Grid:
     rows, at_from, at_to = map(np.concatenate, zip(*(_branches(part, copy, notes) for part in parts), strict=True))
     labels = {"bus": buses.labels, "branch": np.concatenate([part.labels for part in parts])}
     ppc = {"baseMVA": BASE_MVA, "bus": _buses(buses), "branch": rows, "gen": matrix("gen", 0)}
+    if (circuits := np.concatenate([_circuits(part) for part in parts])).max(initial=1) > 1:
+        ppc["circuits"] = circuits[:, None]
     grid = ConvertedGrid(ppc, notes.source, labels=labels)
     add_end_shunts(grid, at_from, at_to, notes)
     _add_shunt_impedances(grid, shunts, Components(copy, shunts.kind, notes))
@@ -143,6 +145,17 @@ def _branches(given: Components, copy: Any, notes: Notes) -> tuple[Array, Array,
     )
     half = derived.values("g_pu") / scale / 2
     return rows, half / (tap / at_bus1**2) ** 2, half
+
+
+def _circuits(given: Components) -> Array:
+    """PyPSA counts them only for the impedance of a type. They tell how much an outage takes away in any case."""
+    circuits = given.values("num_parallel")
+    is_multiple = given.active & (circuits > 1) & (circuits <= MAX_MAGNITUDE)
+    given.notes.assume(
+        "the impedance and s_nom of {} are those of all its num_parallel circuits, which fail one at a time.",
+        given.labels[is_multiple & (given.static["type"] == "").to_numpy()],
+    )
+    return np.where(is_multiple, circuits, 1)
 
 
 def _ratings(given: Components, derived: Components) -> Array:

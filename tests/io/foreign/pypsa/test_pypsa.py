@@ -406,3 +406,14 @@ def theirs():
 """
     done = subprocess.run([sys.executable, "-c", script + order], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-2000:]
+
+
+@pytest.mark.parametrize("line", [{"x": 2}, {"type": "Al/St 240/40 2-bundle 220.0", "length": 20}])
+def test_parallel_circuits_fail_one_at_a_time(line, tmp_path):
+    network = pypsa.Network()
+    network.add("Bus", ["West", "East"], v_nom=220)
+    network.add("Line", "Corridor", bus0="West", bus1="East", s_nom=240, num_parallel=4, **line)
+    network.add("Generator", ["Far", "Near"], bus=["West", "East"], p_nom=300, marginal_cost=[5, 80])
+    network.add("Load", "Works", bus="East", p_set=230)
+    casuc.save_case(casuc.load_case(network), tmp_path / "case")
+    assert casuc.solve(tmp_path / "case", contingencies="all").schedule.p_mw[0, 0] == pytest.approx(180, abs=0.2)
