@@ -56,12 +56,13 @@ def _storage_units(units: Components) -> dict[str, Array]:
         "and efficiency_dispatch.",
         units.labels[can_waste & units.active],
     )
+    price = units.constant("marginal_cost", within=FINITE)
     return {
         "charge_mw": charge,
         "discharge_mw": discharge,
         "charge_efficiency": charge_efficiency,
         "discharge_efficiency": discharge_efficiency,
-        "cost_per_mwh": units.constant("marginal_cost", within=NOT_NEGATIVE, where=discharge > 0),
+        "cost_per_mwh": units.checked("marginal_cost", price, NOT_NEGATIVE, where=discharge > 0),
         **_common(units, 0 * energy, energy, "state_of_charge_initial", "cyclic_state_of_charge"),
     }
 

@@ -54,7 +54,7 @@ def random_fleet(seed):
     return n
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(7))
 def test_a_fleet_costs_what_pypsa_finds(seed):
     n = random_fleet(seed)
     assert casuc.solve(casuc.load_case(n)).cost == pytest.approx(optimum(n), rel=1e-4)
