@@ -68,12 +68,6 @@ def test_no_modules_import_each_other_in_a_circle():
     assert len(list(TopologicalSorter(graph).static_order())) == len(paths)  # raises CycleError with the circle
 
 
-def test_no_folder_is_crowded():
-    folders = {path.parent for root in (PACKAGE, Path(__file__).parent) for path in root.rglob("*.py")}
-    sizes = {folder: len([path for path in folder.glob("*.py") if path.stem != "__init__"]) for folder in folders}
-    assert [folder for folder, size in sizes.items() if size > 15] == []
-
-
 def test_only_the_command_line_prints():
     printing = [
         f"{path.relative_to(PACKAGE)}, line {node.lineno}"

@@ -7,6 +7,7 @@ import numpy as np
 from casuc.check.losses import loss_bounds
 from casuc.system import Array, Case
 
+_TINY = 1e-4  # p.u. of capacity, up to which a unit's fixed costs per p.u. say nothing of any price
 _SPARE = 1.001  # so that the checker's tolerance never reaches the new limit
 
 
@@ -36,7 +37,7 @@ def highest_price(case: Case) -> float:
     units, output = case.units, _full_output(case)
     switching = np.array([tiers[-1, 1] for tiers in units.startup_tiers]) + units.shutdown_cost
     prices = marginal_costs(case)
-    prices[: len(units)] += np.divide(switching, output, out=np.zeros(len(units)), where=output > 0)
+    prices[: len(units)] += np.divide(switching, output, out=np.zeros(len(units)), where=output > _TINY)
     return float(prices.max())
 
 
@@ -51,7 +52,8 @@ def marginal_costs(case: Case) -> Array:
 def _mean_costs(case: Case) -> Array:
     """The cost per p.u. of each unit that has an output, at its full one."""
     terminals, p = case.units.terminals, _full_output(case)
-    return abs(terminals.running_cost(p)[p > 0]) / p[p > 0] + abs(terminals.extra_cost[p > 0]).max(axis=1)
+    counts = p > _TINY
+    return abs(terminals.running_cost(p)[counts]) / p[counts] + abs(terminals.extra_cost[counts]).max(axis=1)
 
 
 def _full_output(case: Case) -> Array:

@@ -73,7 +73,7 @@ def run_peer(case):
 
 def on_the_ac_network(case, on):
     result = casuc.dispatch(case, [on.get(name, [1] * case.n_periods) for name in case.units.names])
-    return f"{result.cost:,.0f}" if result.feasible else f"misses by {result.verdict.ac_violation:.2g} p.u."
+    return f"{result.cost:,.0f}" if result.feasible else f"misses by {max(result.verdict.worst.values()):.2g} p.u."
 
 
 def main():

@@ -52,3 +52,9 @@ def test_a_penalty_that_the_user_sets_too_low_is_kept_and_named():
     result = casuc.dispatch(twins([60], units=[CHEAP]), penalty=200)
     assert not result.feasible
     assert "The penalty of 200 lies below a price of 1000" in result.messages[0]
+
+
+@pytest.mark.parametrize("size_mw", [1e-9, 1e-5, 0.011])
+def test_the_fixed_cost_of_a_tiny_unit_does_not_drown_the_other_costs(size_mw):
+    case = twins([70], units=[CHEAP, (1, 0, 400, 35, 0), (2, 0, size_mw, 90, 500)])
+    assert casuc.dispatch(case).cost == pytest.approx(70 * 10 + 500, rel=1e-4)

@@ -187,7 +187,7 @@ def _assemble(
     )
     check_islands(case, grid.source, faults)
     faults.raise_any()
-    warn_of_odd_units(case.units, unit_sheet.sheet.source)
+    warn_of_odd_units(case.units, grid.source if grid.labels else unit_sheet.sheet.source, bool(grid.labels))
     warn_of_unused_ramps(grid, case.units)
     case = with_shedding(without_dead_islands(case, grid.source), settings.shed_cost_per_mwh)
     matrices = replace(grid, ppc={name: value for name, value in grid.ppc.items() if name in USED_FIELDS})

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_LOOKS = 0.2  # at the clock, for Ctrl-C, and at the workers
 _PATIENCE = 30  # seconds without any worker
 _SECONDS_TO_ANSWER = 2  # for the question which casuc a worker has
-_INSTALL = "install the same casuc on the client, the scheduler and every worker"
+_INSTALL = "install the same casuc on the client, the scheduler and every worker, and restart each after a change"
 _one_at_a_time = threading.Lock()
 
 
@@ -57,7 +57,7 @@ def connected(address: str) -> Iterator[Any]:
 def import_failure(client: Any, error: ImportError) -> InputError:
     """The error for a worker that could not start a call. It may have joined late, or lack another module."""
     _check_workers(client)
-    return InputError(f"a Dask worker cannot run casuc's calls: {error}; {_INSTALL}, and any module that is missing")
+    return InputError(f"a Dask worker cannot run casuc's calls: {error}; {_INSTALL}; install any missing module too")
 
 
 def _check_scheduler(client: Any) -> None:

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -27,6 +28,7 @@ log = logging.getLogger(__name__)
 
 _LOOPBACK = "127.0.0.1"
 _SECONDS_BETWEEN_COUNTS = 2  # of the workers, who may come and go
+_PATIENCE = 30  # seconds without any worker, after which a cluster of our own gets a new one
 # A terminal sends Ctrl-C to the workers too. The client stops them, and they need not each print a traceback.
 _IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _LOCAL_SETTINGS = {
@@ -42,12 +44,13 @@ def cluster_executor(
 ) -> Iterator[Callable[[Iterable[Task]], Iterator[tuple[str, Result]]]]:
     """A function that takes tasks, and yields their keys and results as they finish."""
     with ExitStack() as stack:
-        address = scheduler
+        address, local = scheduler, None
         if address is None:
             stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
             stack.enter_context(_script_kept_from_workers())
-            address = _start_cluster(stack, min(workers or loky.cpu_count(), n_tasks))
-        yield partial(_carry_out, stack.enter_context(connected(address)))
+            local = _start_cluster(stack, min(workers or loky.cpu_count(), n_tasks))
+            address = local.scheduler_address
+        yield partial(_carry_out, stack.enter_context(connected(address)), local)
 
 
 @contextmanager
@@ -65,8 +68,8 @@ def _script_kept_from_workers() -> Iterator[None]:
 
 
 @held  # a cluster that is half started cannot be closed
-def _start_cluster(stack: ExitStack, n_workers: int) -> str:
-    """Start workers for as long as the stack lasts, and return their scheduler's address.
+def _start_cluster(stack: ExitStack, n_workers: int) -> LocalCluster:
+    """Start workers for as long as the stack lasts.
 
     Dask sets their environment in this process, at the start and whenever it replaces a worker, and leaves it so.
     """
@@ -75,7 +78,7 @@ def _start_cluster(stack: ExitStack, n_workers: int) -> str:
         before = {name: os.environ.get(name) for name in names}
         stack.callback(_set_environment, before)
         try:
-            return stack.enter_context(_local_cluster(n_workers)).scheduler_address
+            return stack.enter_context(_local_cluster(n_workers))
         except (OSError, RuntimeError) as error:
             cause = error.__cause__ or error
             advice = "with workers=0 (--workers 0) the runs need none"
@@ -105,29 +108,36 @@ def _local_cluster(n_workers: int) -> LocalCluster:
     )
 
 
-def _carry_out(client: Client, tasks: Iterable[Task]) -> Iterator[tuple[str, Result]]:
+def _carry_out(client: Client, local: LocalCluster | None, tasks: Iterable[Task]) -> Iterator[tuple[str, Result]]:
     """Dask retries the task of a dead worker, but blames all that it held. So suspects get a last try, alone."""
     suspects = []
-    for task, result in _finished(client, iter(tasks)):
+    for task, result in _finished(client, local, iter(tasks)):
         if result:
             yield task.key, result
         else:
             suspects.append(task)
     for suspect in suspects:
-        for task, result in _finished(client, iter([suspect])):
+        for task, result in _finished(client, local, iter([suspect])):
             yield task.key, result or failure("its worker died on every try; the run may need more memory")
 
 
-def _finished(client: Client, tasks: Iterator[Task]) -> Iterator[tuple[Task, Result | None]]:
+def _finished(
+    client: Client, local: LocalCluster | None, tasks: Iterator[Task]
+) -> Iterator[tuple[Task, Result | None]]:
     """Keep one task under way per worker thread. The result is None where Dask gave up after deaths of workers."""
     running: dict[Any, Task] = {}
-    threads = None
+    threads, last_seen = None, time.monotonic()
     try:
         while True:
             raise_pending()
             before, threads = threads, sum(client.nthreads().values())
             if not threads and before != 0:
                 log.warning("The Dask scheduler has no worker; waiting for one")
+            if threads:
+                last_seen = time.monotonic()
+            elif local and time.monotonic() - last_seen > _PATIENCE:  # Dask does not always replace a dead worker
+                local.scale(len(local.worker_spec) + 1)
+                last_seen = time.monotonic()
             for task in islice(tasks, max(max(threads, 1) - len(running), 0)):
                 running[submit(client, partial(task.solve, threads=1))] = task
             if not running:

@@ -105,3 +105,18 @@ def test_workers_run_bonmin_and_leave_the_environment_as_it_was(study, tmp_path,
     table = sweep(study('case = "tiny"\n[options]\nmethod = "bonmin"'), tmp_path / "out", workers=1)
     assert table["cost"] == pytest.approx([3100])
     assert os.environ == before
+
+
+def test_a_worker_that_dask_does_not_replace_is_replaced(scale_study, tmp_path, monkeypatch):
+    from casuc.studies.runs import cluster
+
+    start = cluster._local_cluster
+
+    def without_workers(n_workers):
+        local = start(n_workers)
+        local.sync(local.workers[0].close)
+        return local
+
+    monkeypatch.setattr(cluster, "_PATIENCE", 0.1)
+    monkeypatch.setattr(cluster, "_local_cluster", without_workers)
+    assert sweep(scale_study[0], tmp_path / "out", workers=1)["cost"] == scale_study[1]

@@ -16,6 +16,16 @@ log = assembly_logger(__name__)
 
 _LONGEST_TIME = 10**9  # periods; beyond any horizon, and safe to add up as integers
 
+_WORDS = {
+    "startup": ("startup_limit_mw", "its start-up limit"),
+    "shutdown": ("shutdown_limit_mw", "its shut-down limit"),
+    "minimum": ("PMIN", "its minimum output"),
+    "maximum": ("PMAX", "its maximum output"),
+    "down": ("ramp_down_mw_per_h", "its ramp down"),
+    "up": ("ramp_up_mw_per_h", "its ramp up"),
+    "initial": ("initial_mw", "initial output"),
+}
+
 
 def build_units(
     grid: Grid, table: dict[str, Array], costs: list[Cost], p_min_mw: Array, p_max_mw: Array, settings: Settings
@@ -77,23 +87,24 @@ def _periods(hours: Array, step_hours: float) -> Array:
     return np.where(np.isclose(periods, periods.round(), rtol=1e-12, atol=0), periods.round(), periods)
 
 
-def warn_of_odd_units(units: Units, source: str) -> None:
-    """Say which units have data that is legal, but probably not meant."""
+def warn_of_odd_units(units: Units, source: str, is_converted: bool) -> None:
+    """Say which units have data that is legal, but probably not meant. A converter's user has not seen its columns."""
+    words = {key: plain if is_converted else column for key, (column, plain) in _WORDS.items()}
     available = ~units.fixed_at(0)
     ever = available.any(axis=1)
     lowest = units.p_min.min(axis=1, where=available, initial=np.inf) - 1e-9
     highest = units.p_max.max(axis=1, where=available, initial=-np.inf) + 1e-9
     # A pump's step between 0 and its least draw goes the other way, and so meets the ramp limits.
     oddities = {
-        "can never start: startup_limit_mw is below PMIN": units.startup_limit < lowest,
-        "can never stop: shutdown_limit_mw is below PMIN": units.shutdown_limit < lowest,
-        "can never start: the step from 0 down to PMAX is beyond ramp_down_mw_per_h": units.ramp_down < -highest,
-        "can never stop: the step from PMAX up to 0 is beyond ramp_up_mw_per_h": units.ramp_up < -highest,
-        "has an initial_mw above PMAX": (units.initial_periods > 0) & (units.initial_p > highest),
+        "can never start: {startup} is below {minimum}": units.startup_limit < lowest,
+        "can never stop: {shutdown} is below {minimum}": units.shutdown_limit < lowest,
+        "can never start: the step from 0 down to {maximum} is beyond {down}": units.ramp_down < -highest,
+        "can never stop: the step from {maximum} up to 0 is beyond {up}": units.ramp_up < -highest,
+        "has an {initial} above {maximum}": (units.initial_periods > 0) & (units.initial_p > highest),
     }
     for oddity, chosen in oddities.items():
         if (chosen & ever).any():
-            log.warning("%s: unit %s %s", source, listed(np.array(units.names)[chosen & ever]), oddity)
+            log.warning("%s: unit %s %s", source, listed(np.array(units.names)[chosen & ever]), oddity.format(**words))
 
 
 def warn_of_unused_ramps(grid: Grid, units: Units) -> None:

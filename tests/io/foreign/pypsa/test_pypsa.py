@@ -417,3 +417,11 @@ def test_parallel_circuits_fail_one_at_a_time(line, tmp_path):
     network.add("Load", "Works", bus="East", p_set=230)
     casuc.save_case(casuc.load_case(network), tmp_path / "case")
     assert casuc.solve(tmp_path / "case", contingencies="all").schedule.p_mw[0, 0] == pytest.approx(180, abs=0.2)
+
+
+def test_a_unit_that_cannot_start_is_described_without_casuc_s_columns(caplog):
+    network = pypsa.Network()
+    network.add("Bus", "Town")
+    network.add("Generator", "Lignite", bus="Town", p_nom=90, committable=True, p_min_pu=0.5, ramp_limit_start_up=0.2)
+    casuc.load_case(network)
+    assert "unit Lignite can never start: its start-up limit is below its minimum output" in caplog.text
