@@ -61,9 +61,8 @@ def _unsecured(case: Case, schedule: Schedule) -> list[str]:
 def _binding_limits(case: Case, period: Schedule) -> list[str]:
     network = case.network
     full = np.flatnonzero(branch_loading(case.window(0, 1), period)[:, 0] > 1 - 1e-4)
-    is_lowest = (period.vm[:, 0] < network.v_min + 1e-5) & (
-        network.v_min < network.v_max
-    )  # and not held at a set point
+    is_held = network.v_min == network.v_max
+    is_lowest = (period.vm[:, 0] < network.v_min + 1e-5) & ~is_held
     limits = {
         "Branches at their limit": [network.branch_names[branch] for branch in full],
         "Buses at their lowest voltage": list(map(str, network.bus_numbers[is_lowest])),

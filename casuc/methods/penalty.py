@@ -7,6 +7,8 @@ _ABOVE_MEAN_COSTS = 30  # congestion and starts drive nodal prices far above wha
 _ABOVE_PRICES = 3  # a price such as that of shedding seldom sets a nodal price above its own
 _WITH_CONTINGENCIES = 10  # an overload after an outage costs only a share of the penalty
 RISE = 30  # from one attempt to the next, where power is still missing
+# For missing reserve, where the load comes first. A unit's reserve may count in its region and in the system.
+RESERVE_SHARE = 0.4
 
 
 def penalty_for(case: Case, own_price: float = 0.0, *, may_rise: bool) -> float:
@@ -19,12 +21,3 @@ def penalty_for(case: Case, own_price: float = 0.0, *, may_rise: bool) -> float:
         penalty *= RISE
     penalty = max(penalty, _ABOVE_MEAN_COSTS * highest_mean_cost(case))
     return penalty * (_WITH_CONTINGENCIES if case.contingencies else 1)
-
-
-def reserve_share(method: str) -> float:
-    """The share of the penalty that missing reserve costs.
-
-    A failed attempt serves the load first. The share is below a half, since a unit's reserve may count both in its
-    region and in the system. The paper's methods and baselines keep the reserve first, as its AC violation requires.
-    """
-    return 0.4 if method in ("auto", "dispatch") else 1.0

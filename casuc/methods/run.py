@@ -24,7 +24,7 @@ from casuc.formulation.own.reading import read_own_rows
 from casuc.formulation.own.rows import OwnRows
 from casuc.methods.explain import explain, explain_own
 from casuc.methods.options import Options, Progress
-from casuc.methods.penalty import penalty_for
+from casuc.methods.penalty import RESERVE_SHARE, penalty_for
 from casuc.methods.scales import highest_price
 from casuc.methods.solving import Deadline, Solvers
 from casuc.system import Array, Case, Result, Schedule, SolverWork, Stage, Verdict
@@ -215,5 +215,6 @@ def _rank(verdict: Verdict, own: OwnOutcome | None) -> tuple[int, float]:
     """Of two failed attempts that share their worst period, the one that serves the others is the closer."""
     if verdict.feasible:
         return _FEASIBLE, verdict.cost + (own.cost if own else 0)
-    worst = np.nan_to_num(sum(verdict.worst.values()), nan=np.inf)
-    return _BROKEN, worst + sum(violation.amount for violation in verdict.violations)
+    amounts = [*verdict.worst.items(), *((violation.family, violation.amount) for violation in verdict.violations)]
+    total = sum(amount * (RESERVE_SHARE if family == "reserve" else 1) for family, amount in amounts)
+    return _BROKEN, np.nan_to_num(total, nan=np.inf)

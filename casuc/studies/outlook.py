@@ -85,11 +85,9 @@ class Outlook:
 
 
 def _changes(units: Units) -> Flags:
-    """The periods in which a thermal unit's state is given, or its limits change."""
-    is_given = units.fixed_at(0) | units.fixed_at(1)
-    for limit in (units.p_min, units.p_max):
-        is_given |= np.diff(limit, prepend=limit[:, :1]) != 0
-    return is_given[units.thermal].sum(axis=0) > 0
+    """The periods in which a thermal unit's limits change, or its state begins or ceases to be given."""
+    series = np.array([units.p_min, units.p_max, units.fixed_at(0), units.fixed_at(1)])[:, units.thermal]
+    return np.count_nonzero(np.diff(series, prepend=series[..., :1]), axis=(0, 1)) > 0
 
 
 def _notice(units: Units) -> int:

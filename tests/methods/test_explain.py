@@ -45,3 +45,11 @@ def test_a_relaxation_says_that_it_was_solved():
 def test_a_solver_that_gives_up_is_not_taken_for_a_limit_of_the_network(monkeypatch):
     monkeypatch.setattr(spans, "_MAX_ITERATIONS", 1)
     assert casuc.dispatch(twins([80])).messages[0].startswith("The solver did not converge in period 1")
+
+
+def test_auto_s_closest_attempt_serves_the_load_too():
+    """The line keeps G1 from backing G2 down, which alone may hold the region's reserve."""
+    units = {"gen": [1, 2], "region": ["", "Town"]}
+    grid = network([(1, 2, 50, 0, 0)], [CHEAP, DEAR], [0, 140])
+    result = casuc.solve(casuc.load_case(grid, units=units, periods={"load_mw": [140], "reserve_mw:Town": [30]}))
+    assert result.messages == ("Period 1, region Town: 20.0 MW of reserve missing.",)

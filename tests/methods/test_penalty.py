@@ -48,6 +48,14 @@ def test_a_price_passes_through_a_chain_of_variables():
     assert highest_own_price(model, 90 * tonnes, links, [megawatts, tonnes]) == pytest.approx(90 / 2 * 100)
 
 
+def test_a_big_m_is_no_price():
+    model = Model()
+    p, fee = model.variable("p", lower=0, upper=2), model.variable("fee")
+    waived = model.variable("waived", binary=True)
+    link = model.constraint("fee due", fee >= 300 * p - 1e8 * waived)
+    assert highest_own_price(model, fee, [link], [fee, waived]) == pytest.approx(300)
+
+
 def test_a_penalty_that_the_user_sets_too_low_is_kept_and_named():
     result = casuc.dispatch(twins([60], units=[CHEAP]), penalty=200)
     assert not result.feasible

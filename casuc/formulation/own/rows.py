@@ -13,12 +13,11 @@ from casuc.algebra.expression import as_expression
 from casuc.algebra.rewriting import Function, reads
 from casuc.algebra.solution import Violation
 from casuc.formulation.own.function import OwnOutcome
-from casuc.formulation.own.prices import between
+from casuc.formulation.own.prices import COMMITMENT, between
 from casuc.system import TOLERANCE, Array, Flags, Indices, Units
 
 OWN = ""  # in place of a block's name, for the user's variables
 COST = "cost"  # in place of a sense, for a term of the user's cost
-COMMITMENT = ("on", "start", "stop")
 FLOWS = ("p_from", "q_from", "p_to", "q_to")
 _STRAINED = 0.01  # share of the penalty; no ordinary price comes near it
 

@@ -20,6 +20,7 @@ from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.span import Guess
 from casuc.methods.dispatching.solver import SpanSolver, each_period
 from casuc.methods.dispatching.spans import SpanSolution
+from casuc.methods.penalty import RESERVE_SHARE
 from casuc.methods.run import Run
 from casuc.methods.security.securing import Leniency
 from casuc.system import Flags, Schedule
@@ -119,14 +120,22 @@ class Dispatcher:
         self._guesses, self._solved = {t: point.of_period(t) for t in range(schedule.n_periods)}, {}
 
     def raise_penalty(self, factor: float) -> None:
-        """A span that misses nothing stays optimal."""
         self.penalty *= factor
-        self._solved = {key: span for key, span in self._solved.items() if span and not span.is_short}
+        self._forget_short_spans()
+
+    def serve_load_first(self) -> None:
+        """From now on, an attempt that cannot have both goes without reserve."""
+        self.solver.reserve_share = RESERVE_SHARE
+        self._forget_short_spans()
 
     def set_leniency(self, leniency: Leniency) -> None:
         """From now on, towards overloads after outages."""
         if self.case.contingencies:
             self.solver.leniency, self._solved = leniency, {}
+
+    def _forget_short_spans(self) -> None:
+        """A span that misses nothing needs no new solve when a penalty changes."""
+        self._solved = {key: span for key, span in self._solved.items() if span and not span.is_short}
 
     def _solve(self, leeway: Leeway, spans: list[range]) -> list[SpanSolution] | None:
         problems = self.solver.problems(spans, leeway, self.penalty, self._guesses)

@@ -39,6 +39,8 @@ def dispatch_commitment(
 
 def _by_period(run: Run, leeway: Leeway) -> None:
     dispatcher = Dispatcher(run, run.penalty())
+    if run.options.method == "dispatch":  # the paper's AC violation is that of a point that keeps the reserve
+        dispatcher.serve_load_first()
     if spans := dispatcher.dispatch(leeway):
         run.figures.describe(run.offer(dispatcher.schedule(spans)))
         if unsolved := [t for span in spans if not span.is_solved for t in span.short_periods]:

@@ -8,7 +8,6 @@ from casuc.formulation.own.rows import OwnRows
 from casuc.formulation.span import Guess, span_data
 from casuc.methods.dispatching.spans import SpanModels, SpanProblem, solve_span
 from casuc.methods.dispatching.workers import map_calls
-from casuc.methods.penalty import reserve_share
 from casuc.methods.run import Run
 from casuc.methods.security.securing import Leniency, situations
 from casuc.methods.solving import Deadline, Solvers
@@ -29,6 +28,7 @@ class SpanSolver:
         self._models = SpanModels(case.stand_in(1), own)
         self.periods_solved = 0
         self.leniency = Leniency()
+        self.reserve_share = 1.0  # of the penalty, for missing reserve
 
     def problems(
         self, spans: list[range], leeway: Leeway, penalty: float, guesses: Mapping[int, Guess]
@@ -41,7 +41,7 @@ class SpanSolver:
             has_guess = all(t in guesses for t in periods)
             guess = Guess.joined([guesses[t] for t in periods]) if has_guess else None
             may_on, during = leeway.may_on[:, periods], by_period[periods.start : periods.stop]
-            prices = penalty, reserve_share(self._run.options.method)
+            prices = penalty, self.reserve_share
             problems.append(SpanProblem(periods, data, may_on, *prices, guess, not leeway.is_fixed, during))
         return problems
 

@@ -122,6 +122,7 @@ def _serve_the_other_periods(search: Search) -> None:
 def _offer_closest_attempt(search: Search, leeway: Leeway) -> None:
     """The search leaves seams broken while power is missing, so they are mended here. No overload is tolerated."""
     search.dispatcher.set_leniency(Leniency())
+    search.dispatcher.serve_load_first()
     with search.run.stage("dispatch"):
         if spans := search.dispatcher.dispatch(leeway):
             search.offer(leeway, spans)
