@@ -10,6 +10,7 @@ from typing import Any
 from casuc import io
 from casuc.algebra.solvers.signals import held, take_ctrl_c, watched
 from casuc.check import prove_infeasible
+from casuc.check.belonging import sign_of_another_case
 from casuc.check.tables import completed
 from casuc.formulation.own.reading import Unreadable
 from casuc.methods.bound.proof import prove_bound
@@ -24,8 +25,9 @@ from casuc.methods.paper.relax_round import relax_round, relaxation_only
 from casuc.methods.run import OutOfTime, Run
 from casuc.methods.search.auto import auto
 from casuc.methods.search.directions import choose_directions, pays_to_waste
-from casuc.system import Case, Flags, InputError, Result, Schedule
+from casuc.system import Case, Flags, InputError, Result
 
+_NOISE = 1e-5  # share of the cost
 _METHODS: dict[str, Callable[[Run], Any]] = {
     "auto": auto,
     "relax-round": relax_round,
@@ -81,20 +83,29 @@ def _dispatch(run: Run, on: Flags, given: Any) -> None:
     dispatch_commitment(run, on)
     if not pays_to_waste(run):
         return
+    earlier = _result_in(given, run.case)
+    known = earlier and earlier.schedule
     try:
-        choose_directions(run, on, _schedule_in(given, run.case))
+        choose_directions(run, on, known)
     except Unreadable:
         run.messages.append("The stores' directions are not optimised, since no MILP can take your constraints.")
+    # Only in its own case does a result have the right prices.
+    if known and not run.options.constraints and not sign_of_another_case(run.case, known, earlier):
+        run.offer(known, head_start=-_NOISE)
+        if run.schedule is known:
+            run.messages.append("The given schedule is kept, since each new dispatch ended at a worse local optimum.")
 
 
-def _schedule_in(given: Any, case: Case) -> Schedule | None:
-    """That of a result or its file, if it fits the case. Only its commitment must, since the stores may differ."""
+def _result_in(given: Any, case: Case) -> Result | None:
+    """A result or its file, if its schedule fits the case. Only its commitment must, since the stores may differ."""
     try:
         if isinstance(given, str | PathLike) and Path(given).suffix.lower() == ".json":
             given = io.load_result(given, case)
-        return completed(case, given.schedule) if isinstance(given, Result) and given.schedule else None
+        if isinstance(given, Result) and given.schedule:
+            return replace(given, schedule=completed(case, given.schedule))
     except InputError:
-        return None
+        pass
+    return None
 
 
 @held  # once the method has ended, no Ctrl-C may cost its result

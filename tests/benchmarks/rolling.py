@@ -3,6 +3,7 @@
     python tests/benchmarks/rolling.py [CASE]
 
 The week repeats the case's day with a load that varies from day to day. Its first day is the case itself.
+With a store, which brings a coarse pass, the week is held against its first two days.
 """
 
 import sys
@@ -44,6 +45,17 @@ def main(case="ieee118"):
     confirm(SCRATCH / "week", SCRATCH / "week.json")
     ratio = weekly.seconds / daily.seconds
     print(f"{week.n_periods} periods take {ratio:.1f} times as long as {day.n_periods}.")
+
+    bus = day.network.bus_numbers[day.load_p.sum(axis=1).argmax()]
+    power = day.load_p.sum(axis=0).max() * day.base_mva / 50
+    store = {"Store": {"bus": bus, "energy_mwh": 4 * power, "charge_mw": power, "discharge_mw": power}}
+    horizons = (casuc.edit_case(week.window(0, days * day.n_periods), storage=store) for days in (2, 7))
+    short, long = (casuc.solve_rolling(case, day.n_periods, day.n_periods // 3) for case in horizons)
+    if not (short.feasible and long.feasible):
+        sys.exit("A solve with the store found no schedule.")
+    in_windows = sum(stage.seconds for stage in long.stages) / long.seconds
+    print(f"With a store, seven days take {long.seconds / short.seconds:.1f} times as long as two.")
+    print(f"The coarse pass takes {1 - in_windows:.0%} of that.")
 
 
 if __name__ == "__main__":

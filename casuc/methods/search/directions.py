@@ -32,7 +32,7 @@ def choose_directions(run: Run, on: Flags, known: Schedule | None = None, own: A
         search.evaluate(Leeway.fixed(on, Plan(own=own)))
         _follow_the_master(search, on)
         if known:
-            _follow(search, on, known, own, holds_plan=True)
+            _follow(search, on, known, own)
         for _ in range(search.settings.direction_rounds):  # a store that its direction left idle may take the other
             before = run.best_cost
             if search.has_schedule and run.schedule and search.best:
@@ -55,8 +55,8 @@ def _follow_the_master(search: Search, on: Flags) -> None:
         search.evaluate(Leeway.fixed(on, proposal.plan))
 
 
-def _follow(search: Search, on: Flags, schedule: Schedule, own: Array | None, holds_plan: bool = False) -> None:
+def _follow(search: Search, on: Flags, schedule: Schedule, own: Array | None) -> None:
     """Negative prices reward losses too, so the voltages have several local optima, and the start matters."""
     search.dispatcher.start_from(schedule)
     plan = Plan({Storage.key: schedule.others[Storage.key]["p"]}, own)
-    search.evaluate(Leeway.fixed(on, plan, holds_plan))
+    search.evaluate(Leeway.fixed(on, plan))

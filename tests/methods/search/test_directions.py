@@ -5,6 +5,7 @@ import random
 import pytest
 
 import casuc
+from casuc.methods import entry
 from tests.benchmarks.support import enumeration
 
 
@@ -25,3 +26,13 @@ def test_auto_and_the_dispatch_of_its_commitment_reach_the_optimum(seed):
     result = casuc.solve(case)
     costs = [result.cost, casuc.dispatch(case, result).cost, casuc.dispatch(case, result.schedule.on).cost]
     assert costs == pytest.approx([enumeration.optimum(small)] * 3, rel=1e-5)
+
+
+def test_a_dispatch_keeps_a_given_schedule_that_it_cannot_match(monkeypatch, tmp_path):
+    network, tables = enumeration.as_input(windy_case(1))
+    case = casuc.load_case(network, **tables)
+    (result := casuc.solve(case)).save(tmp_path / "result.json")
+    monkeypatch.setattr(entry, "choose_directions", lambda *_: None)
+    assert casuc.dispatch(case, result.schedule.on).cost > result.cost + 1
+    again = casuc.dispatch(case, tmp_path / "result.json")
+    assert again.cost == pytest.approx(result.cost) and "The given schedule is kept" in again.messages[0]
