@@ -84,7 +84,7 @@ def _dispatch(run: Run, on: Flags, given: Any) -> None:
     if not pays_to_waste(run):
         return
     earlier = _result_in(given, run.case)
-    known = earlier and earlier.schedule
+    known = earlier.schedule if earlier else None
     try:
         choose_directions(run, on, known)
     except Unreadable:

@@ -137,8 +137,8 @@ def test_a_sweep_over_contingencies(tmp_path):
 
 def test_a_cluster_gives_the_same(cluster):
     case = twins([80, 150, 120], contingencies="all")
-    there = casuc.solve(case, scheduler=cluster.address)
-    assert (there.messages, there.cost) == ((), casuc.solve(case).cost)
+    here, there = casuc.solve(case), casuc.solve(case, scheduler=cluster.address)
+    assert (there.messages, there.cost) == (here.messages, here.cost)
 
 
 @pytest.mark.parametrize("method", ["relax-round", "pump", "copper-plate", "dc", "bonmin"])
